@@ -1,0 +1,212 @@
+#!/usr/bin/env python3
+"""Checks a livenet binary against the reference material in ../shared.
+
+    reference.py LIVENET [nets] [permissive] [corpus] [contest] [schemas]
+"""
+import csv
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+LIVENET = str(Path(sys.argv[1]).resolve())
+OUTPUTS = [("iso.pnml", "iso"), ("pipe.xml", "pipe"), ("tina.pnml", "tina"), ("text.net", "tina"), ("text.ndr", "tina")]
+CAUSES = {"coloured": "LN105", "high-level": "LN105", "timed-arc": "LN105", "reference-cycle": "LN107"}
+UNLABELLED = [
+    "corpus/pipe2/producer_consumer.xml",
+    "corpus/woped/mailbox_bounded.pnml",
+    "corpus/woped/client_server_converted.pnml",
+    "contest/CircularTrains-PT-012.pnml",
+    "contest/ERK-PT-000001.pnml",
+    "contest/IOTPpurchase-PT-C01M01P01D01.pnml",
+]
+NO_SSP = ["contest/Philosophers-PT-000005.pnml", "contest/Kanban-PT-00005.pnml", "corpus/pipe2/readers_writers.xml"]
+
+Row = dict[str, str]
+Json = dict[str, Any]
+
+
+def rows(folder: str) -> list[Row]:
+    with open(SHARED / folder / "EXPECTED.tsv", newline="") as table:
+        return list(csv.DictReader(table, delimiter="\t"))
+
+
+def run(*command: str | Path) -> subprocess.CompletedProcess[str]:
+    return subprocess.run([str(word) for word in command], capture_output=True, text=True)
+
+
+def livenet(*arguments: str | Path) -> tuple[int, Json]:
+    done = run(LIVENET, *arguments, "--format", "json")
+    assert done.stdout, done.stderr
+    return done.returncode, json.loads(done.stdout)
+
+
+def codes(reply: Json) -> list[str]:
+    return [found["code"] for found in reply["diagnostics"]]
+
+
+def judged(plant: Path, out: Path, strategy: str) -> Json:
+    status, reply = livenet("synth", plant, "-o", out, "--strategy", strategy)
+    assert status == 0, reply["diagnostics"]
+    done = run(sys.executable, "-B", SHARED / "tools/judge.py", "controller", plant, out / f"{plant.stem}.closed-loop.pnml")
+    assert done.returncode == 0, done.stdout + done.stderr
+    verdict: Json = json.loads(done.stdout)
+    assert reply["freedom"]["kept"] == verdict["plant_markings"], (reply["freedom"], verdict)
+    return verdict | {"best": reply["freedom"]["best"]}
+
+
+def with_tokens(text: str, extra: dict[str, int]) -> str:
+    for place, more in extra.items():
+        found = re.search(rf'(<place id="{place}">)(.*?)(</place>)', text, re.S)
+        assert found, place
+        marked = re.search(r"<initialMarking><text>(\d+)</text></initialMarking>", found[2])
+        body = found[2].replace(marked[0], "") if marked else found[2]
+        tokens = more + (int(marked[1]) if marked else 0)
+        text = text.replace(found[0], f"{found[1]}{body}<initialMarking><text>{tokens}</text></initialMarking>{found[3]}")
+    return text
+
+
+def check_net(row: Row, out: Path) -> None:
+    plant = SHARED / "nets" / row["file"]
+    if int(row["best_controller"]) > 0:
+        verdict = judged(plant, out, "auto")
+        assert verdict["best"] == int(row["best_controller"]), verdict
+        assert row["live"] == "false" or verdict["plant_markings"] == int(row["markings"]), verdict
+        return
+    status, reply = livenet("synth", plant, "-o", out)
+    assert status == 1 and sum(reply["extra_tokens"].values()) == int(row["fewest_extra_tokens"]), reply
+    mended = out / "mended.pnml"
+    mended.write_text(with_tokens(plant.read_text(), reply["extra_tokens"]))
+    judged(mended, out, "auto")
+
+
+def check_named(row: Row, out: Path) -> None:
+    judged(SHARED / "nets" / row["file"], out, row["strategy"])
+
+
+def check_permissive(row: Row, out: Path) -> float:
+    plant = SHARED / "nets" / row["file"]
+    kept: int = judged(plant, out, "permissive")["plant_markings"]
+    assert kept >= livenet("synth", plant, "-o", out)[1]["freedom"]["kept"]
+    return kept / int(row["best_controller"])
+
+
+def shape(model: Path, out: Path) -> tuple[list[str], list[str]]:
+    """The sorted markings and the sorted arcs by index of place, from the net as `.net` without read arcs."""
+    for source, target in ((model, out / "shape.pnml"), (out / "shape.pnml", out / "shape.net")):
+        assert livenet("convert", source, "-o", target, *(["--dialect", "iso"] if target.suffix == ".pnml" else []))[0] == 0
+    words = [re.findall(r"(?:\{(?:\\.|[^}])*\}|[^\s{])+", line) for line in (out / "shape.net").read_text().splitlines()]
+    words = [line[:2] + line[4:] if line[2:3] == [":"] else line for line in words]
+    places = [line for line in words if line[0] == "pl"]
+    index = {line[1]: number for number, line in enumerate(places)}
+
+    def arc(word: str) -> str:
+        name, _, weight = word.rpartition("*") if word not in index else (word, "", "1")
+        return f"{index[name]}*{weight}"
+
+    sides = [(line[2 : line.index("->")], line[line.index("->") + 1 :]) for line in words if line[0] == "tr"]
+    return [" ".join(line[2:]) for line in places], [f"{sorted(map(arc, pre))}{sorted(map(arc, post))}" for pre, post in sides]
+
+
+def check_corpus(row: Row, out: Path) -> None:
+    model = SHARED / "corpus" / row["file"]
+    status, reply = livenet("analyze", model)
+    if row["expect"] == "refuse" or (row["expect"] == "either" and status == 1):
+        assert status == 1 and all(found["line"] for found in reply["diagnostics"]), reply
+        wanted = {code for cause, code in CAUSES.items() if f"REFUSE:{cause}" in row["features"]} or {"LN104"}
+        assert row["expect"] == "either" or wanted <= set(codes(reply)), reply
+        return
+    assert status == 0 and all(str(reply[key]) == row[key] for key in ("places", "transitions", "tokens")), reply
+    original = shape(model, out)
+    for name, dialect in OUTPUTS:
+        first, second = out / f"first-{name}", out / f"second-{name}"
+        status, reply = livenet("convert", model, "-o", first, "--dialect", dialect)
+        if "LN601" in codes(reply) and int(row["tokens"]) >= 2**31:
+            continue
+        assert status == 0 and shape(first, out) == original, (name, reply)
+        assert livenet("convert", first, "-o", second)[0] == 0 and first.read_bytes() == second.read_bytes(), name
+    validate(out / "first-iso.pnml")
+
+
+def check_contest(row: Row, _: Path) -> None:
+    status, reply = livenet("analyze", SHARED / "contest" / row["file"], "--states")
+    found = [reply.get("markings"), reply.get("edges"), reply.get("dead_markings", 0) > 0, reply.get("live")]
+    assert status == 0 and found == [json.loads(row[key]) for key in ("markings", "edges", "deadlock", "live")], reply
+
+
+def check_nearest(row: Row, _: Path) -> None:
+    status, reply = livenet("check", SHARED / row["file"])
+    assert status == 1 and any("nearest decomposition" in found["help"] for found in reply["diagnostics"]), reply
+
+
+def validate(file: Path) -> None:
+    grammar = ["--schema", "tc6_xml_v201.xsd"] if file.suffix == ".xml" else ["--relaxng", "ptnet.pntd"]
+    done = run("xmllint", "--nonet", "--noout", grammar[0], SHARED / "schemas" / grammar[1], file)
+    assert done.returncode == 0, done.stderr[:600]
+
+
+def check_schemas(row: Row, out: Path) -> None:
+    status, reply = livenet("synth", SHARED / row["file"], "-o", out, "--dialect", "iso", "--emit", "pnml,plcopen", "--retain")
+    assert status == 0 and reply["agents"], reply["diagnostics"]
+    for file in reply["files"]:
+        validate(Path(file))
+
+
+def each(check: Callable[[Row, Path], float | None], table: list[Row]) -> list[float | None]:
+    def one(row: Row) -> float | None | AssertionError:
+        with tempfile.TemporaryDirectory() as out:
+            try:
+                return check(row, Path(out))
+            except AssertionError as fault:
+                print(f"FAILED {check.__name__} {row['file']}: {str(fault)[:900]}")
+                return fault
+
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(one, table))
+    passed = [result for result in results if not isinstance(result, AssertionError)]
+    print(f"{check.__name__}: {len(passed)} of {len(table)} passed")
+    FAILURES.append(len(table) - len(passed))
+    return passed
+
+
+def named() -> Iterator[Row]:
+    reserve = ["paper/cars", "paper/shared-steps", "hard/rework-loop", "hard/many-routes"]
+    quota = ["paper/split-join", "paper/two-products", "hard/no-check-transition"]
+    for strategy, nets in (("reserve", reserve), ("quota", quota), ("order", reserve + quota)):
+        yield from ({"file": f"{net}.pnml", "strategy": strategy} for net in nets)
+
+
+FAILURES: list[int] = []
+
+
+def main() -> int:
+    wanted = sys.argv[2:] or ["nets", "permissive", "corpus", "contest", "schemas"]
+    controllable = [row for row in rows("nets") if int(row["best_controller"]) > 0]
+    if "nets" in wanted:
+        each(check_net, rows("nets"))
+        each(check_named, list(named()))
+    if "permissive" in wanted:
+        each(check_permissive, [row for row in controllable if not row["file"].startswith("random/")])
+        repairable = [row for row in controllable if row["file"].startswith("random/") and row["live"] == "false"]
+        mean = sum(share or 0 for share in each(check_permissive, repairable)) / len(repairable)
+        print(f"permissive keeps {mean:.3f} of the best controller's markings")
+        FAILURES.append(int(mean < 0.75))
+    if "corpus" in wanted:
+        each(check_corpus, rows("corpus"))
+    if "contest" in wanted:
+        each(check_contest, rows("contest"))
+        each(check_nearest, [{"file": file} for file in NO_SSP])
+    if "schemas" in wanted:
+        files = [f"nets/{row['file']}" for row in controllable] + UNLABELLED
+        each(check_schemas, [{"file": file} for file in files])
+    return int(any(FAILURES))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,166 @@
+//! A reachability graph with its edges stored, for questions about what a controller could do.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use crate::net::TransitionId;
+use crate::net::ids::index_type;
+
+index_type!(
+    /// A marking's number in breadth-first order; the start is 0.
+    StateId
+);
+
+pub(crate) type Edge = (TransitionId, StateId);
+
+pub(crate) struct Graph {
+    starts: Vec<usize>,
+    edges: Vec<Edge>,
+}
+
+impl Graph {
+    /// `fill` appends the edges that leave one state.
+    pub(crate) fn build(states: usize, mut fill: impl FnMut(StateId, &mut Vec<Edge>)) -> Self {
+        let mut graph = Self { starts: vec![0], edges: Vec::new() };
+        for state in StateId::range(states) {
+            fill(state, &mut graph.edges);
+            graph.starts.push(graph.edges.len());
+        }
+        graph
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub(crate) fn states(&self) -> impl Iterator<Item = StateId> + use<> {
+        StateId::range(self.len())
+    }
+
+    pub(crate) fn edges(&self, state: StateId) -> &[Edge] {
+        &self.edges[self.starts[state.index()]..self.starts[state.index() + 1]]
+    }
+
+    /// Visits each strongly connected component of the states `within`, after all those that it reaches.
+    pub(crate) fn for_each_component(&self, within: &[bool], mut visit: impl FnMut(&[StateId])) {
+        const DONE: usize = usize::MAX;
+        let mut number = vec![0; self.len()];
+        let mut open: Vec<StateId> = Vec::new();
+        let mut frames: Vec<(StateId, usize, usize)> = Vec::new();
+        for root in self.states().filter(|&state| within[state]) {
+            let mut entering = (number[root] == 0).then_some(root);
+            loop {
+                if let Some(state) = entering.take() {
+                    open.push(state);
+                    number[state] = open.len();
+                    frames.push((state, 0, open.len()));
+                }
+                let Some((state, next, low)) = frames.last_mut() else { break };
+                if let Some(&(_, target)) = self.edges(*state).get(*next) {
+                    *next += 1;
+                    match number[target] {
+                        0 => entering = within[target].then_some(target),
+                        earlier => *low = earlier.min(*low),
+                    }
+                    continue;
+                }
+                let (state, low) = (*state, *low);
+                frames.pop();
+                if low == number[state] {
+                    visit(&open[low - 1..]);
+                    open.drain(low - 1..).for_each(|member| number[member] = DONE);
+                } else if let Some(parent) = frames.last_mut() {
+                    parent.2 = parent.2.min(low);
+                }
+            }
+        }
+    }
+
+    /// For each state, the number of its component if that component fires every transition.
+    pub(crate) fn complete_components(&self, transitions: usize, within: &[bool]) -> Vec<Option<usize>> {
+        let mut component = vec![None; self.len()];
+        let mut last_fired_in = vec![0; transitions];
+        let mut current = 0;
+        self.for_each_component(within, |members| {
+            current += 1;
+            members.iter().for_each(|&state| component[state] = Some(current));
+            let inner =
+                members.iter().flat_map(|&state| self.edges(state)).filter(|edge| component[edge.1] == Some(current));
+            if inner.filter(|edge| std::mem::replace(&mut last_fired_in[edge.0], current) != current).count()
+                < transitions
+            {
+                members.iter().for_each(|&state| component[state] = None);
+            }
+        });
+        component
+    }
+
+    /// The states from which a controller that sees everything can keep the net live.
+    pub(crate) fn controllable(&self, uncontrollable: &[bool]) -> Vec<bool> {
+        let mut good = vec![true; self.len()];
+        loop {
+            let complete = self.complete_components(uncontrollable.len(), &good);
+            let mut keep = vec![false; self.len()];
+            self.for_each_component(&good, |members| {
+                let mut exits = members.iter().flat_map(|&state| self.edges(state));
+                if complete[members[0]].is_some() || exits.any(|edge| keep[edge.1]) {
+                    members.iter().for_each(|&state| keep[state] = true);
+                }
+            });
+            let mut escaped = false;
+            for state in StateId::range(self.len()).rev() {
+                if keep[state] && self.edges(state).iter().any(|edge| uncontrollable[edge.0] && !keep[edge.1]) {
+                    (keep[state], escaped) = (false, true);
+                }
+            }
+            if !escaped {
+                return keep;
+            }
+            good = keep;
+        }
+    }
+
+    /// The states that the start reaches without leaving `within`, nearest first.
+    pub(crate) fn reachable(&self, within: &[bool]) -> Vec<StateId> {
+        let mut unseen = within.to_vec();
+        let mut found: Vec<_> = self.states().take(1).filter(|&start| std::mem::take(&mut unseen[start])).collect();
+        let mut next = 0;
+        while let Some(&state) = found.get(next) {
+            next += 1;
+            found.extend(
+                self.edges(state).iter().map(|edge| edge.1).filter(|&target| std::mem::take(&mut unseen[target])),
+            );
+        }
+        found
+    }
+
+    /// A shortest path over `allowed` edges whose last edge is `wanted`.
+    pub(crate) fn path(
+        &self,
+        from: StateId,
+        allowed: impl Fn(Edge) -> bool,
+        wanted: impl Fn(Edge) -> bool,
+    ) -> Option<Vec<Edge>> {
+        let mut came_by: FxHashMap<StateId, (StateId, TransitionId)> = FxHashMap::default();
+        let mut queue = VecDeque::from([from]);
+        while let Some(state) = queue.pop_front() {
+            for &edge in self.edges(state).iter().filter(|&&edge| allowed(edge)) {
+                if wanted(edge) {
+                    let (mut path, mut at) = (vec![edge], state);
+                    while let Some(&(previous, transition)) = came_by.get(&at) {
+                        path.push((transition, at));
+                        at = previous;
+                    }
+                    path.reverse();
+                    return Some(path);
+                }
+                if edge.1 != from && !came_by.contains_key(&edge.1) {
+                    came_by.insert(edge.1, (state, edge.0));
+                    queue.push_back(edge.1);
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,43 @@
+//! Semiflows and exact feasibility. No floating point is involved.
+
+mod expand;
+mod rays;
+mod supports;
+mod system;
+mod widest;
+
+pub(crate) use system::{Sparse, System};
+
+use super::Exceeded;
+use crate::net::Net;
+
+/// Positive weights by index of place or transition, in ascending order of index.
+pub(crate) type Semiflow = Vec<(usize, u64)>;
+
+fn incidence(net: &Net) -> impl Iterator<Item = (usize, usize, i128)> + '_ {
+    net.transitions().flat_map(|t| net.effect(t).map(move |(place, change)| (place.index(), t.index(), change)))
+}
+
+/// The equations whose solutions are the T-semiflows.
+pub(crate) fn t_system(net: &Net) -> System {
+    System::new(net.place_count(), net.transition_count(), incidence(net))
+}
+
+/// The equations whose solutions are the P-semiflows.
+pub(crate) fn p_system(net: &Net) -> System {
+    System::new(net.transition_count(), net.place_count(), incidence(net).map(|(p, t, change)| (t, p, change)))
+}
+
+/// Firing counts, all positive, that restore any marking; `None` if the net is not consistent.
+pub(crate) fn period(net: &Net) -> Result<Option<Vec<u64>>, Exceeded> {
+    let flow = t_system(net).widest_solution()?;
+    Ok((flow.len() == net.transition_count()).then(|| flow.into_iter().map(|(_, count)| count).collect()))
+}
+
+/// The places that some firing counts fill while no place loses a token, and the transitions in such counts.
+pub(crate) fn pumps(net: &Net) -> Result<(Vec<bool>, Vec<bool>), Exceeded> {
+    let (places, transitions) = (net.place_count(), net.transition_count());
+    let surplus = (0..places).map(|place| (place, transitions + place, -1));
+    let mut support = System::new(places, transitions + places, incidence(net).chain(surplus)).widest_support()?;
+    Ok((support.split_off(transitions), support))
+}

@@ -1,0 +1,166 @@
+//! Liveness of all transitions in one pass.
+//!
+//! A marking is *good* if every label can still fire from it. The start is good once every label
+//! has fired somewhere, and so is any marking that reaches a good one. The pass is Tarjan's search,
+//! cut short whenever it meets a good marking; a component that it does complete is terminal.
+
+use super::{NONE, Scratch, StateSpace};
+use crate::analysis::StateId;
+use crate::net::{Net, TransitionId};
+
+const UNSEEN: u32 = 0;
+const GOOD: u32 = u32::MAX;
+
+/// What must stay possible. Transitions may share a label, or have none.
+#[derive(Clone)]
+pub(crate) struct Labels {
+    pub(crate) of: Vec<Option<usize>>,
+    pub(crate) count: usize,
+}
+
+impl Labels {
+    pub(crate) fn each_transition(net: &Net) -> Self {
+        Self { of: (0..net.transition_count()).map(Some).collect(), count: net.transition_count() }
+    }
+
+    /// Numbers the distinct keys in order of appearance.
+    pub(crate) fn by_key<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = Option<K>>) -> Self {
+        let mut numbers = rustc_hash::FxHashMap::default();
+        let mut number = |key: K| {
+            let next = numbers.len();
+            *numbers.entry(key).or_insert(next)
+        };
+        let of = keys.map(|key| key.map(&mut number)).collect();
+        Self { of, count: numbers.len() }
+    }
+
+    /// The labelled transitions whose label none of `fired` has.
+    pub(crate) fn lost(&self, fired: impl IntoIterator<Item = TransitionId>) -> Vec<TransitionId> {
+        let mut seen = vec![false; self.count];
+        fired.into_iter().filter_map(|transition| self.of[transition]).for_each(|label| seen[label] = true);
+        TransitionId::range(self.of.len()).filter(|&t| self.of[t].is_some_and(|label| !seen[label])).collect()
+    }
+}
+
+/// After `trace`, the transitions in `lost` never fire again.
+#[derive(Clone, Debug)]
+pub(crate) struct Trap {
+    pub(crate) trace: Vec<TransitionId>,
+    pub(crate) lost: Vec<TransitionId>,
+    pub(crate) is_deadlock: bool,
+}
+
+pub(crate) enum Liveness {
+    Live,
+    Trapped(Trap),
+    /// The reduced graph loses a label only because it puts an enabled transition off for ever.
+    Inconclusive,
+}
+
+struct Frame {
+    state: usize,
+    low: u32,
+    /// Where this marking's untried edges begin on the shared stack; `None` while only its shortcut was tried.
+    edges_from: Option<usize>,
+}
+
+impl StateSpace<'_> {
+    /// Needs a finished exploration, or one that found a dead marking.
+    pub(crate) fn liveness(&mut self, labels: &Labels) -> Liveness {
+        if labels.count == 0 {
+            return Liveness::Live;
+        } else if let Some(dead) = self.first_dead() {
+            return Liveness::Trapped(Trap { trace: self.path_to(dead), lost: labels.lost([]), is_deadlock: true });
+        }
+        let lost = labels.lost(self.net.transitions().filter(|&transition| self.fired[transition]));
+        if !lost.is_empty() && self.stubborn.is_none() {
+            return Liveness::Trapped(Trap { trace: Vec::new(), lost, is_deadlock: false });
+        }
+        let mut number = vec![UNSEEN; self.len()];
+        number[0] = if lost.is_empty() { GOOD } else { UNSEEN };
+        let mut search = Search::default();
+        for root in 0..self.len() {
+            if number[root] != UNSEEN {
+                continue;
+            }
+            if let Some(start) = self.search_from(root, &mut number, &mut search)
+                && let Some(verdict) = self.judge_terminal(&search.open[start..], labels)
+            {
+                return verdict;
+            }
+            search.open.drain(..).for_each(|state| number[state as usize] = GOOD);
+        }
+        Liveness::Live
+    }
+
+    /// Returns where in `search.open` a terminal component starts, or `None` on meeting a good marking.
+    fn search_from(&mut self, root: usize, number: &mut [u32], search: &mut Search) -> Option<usize> {
+        let Search { open, frames, edges, scratch } = search;
+        frames.clear();
+        edges.clear();
+        let mut entering = Some(root);
+        loop {
+            if let Some(state) = entering.take() {
+                open.push(state as u32);
+                number[state] = open.len() as u32;
+                frames.push(Frame { state, low: number[state], edges_from: None });
+                let shortcut = self.shortcuts[state];
+                match number.get(shortcut as usize).filter(|_| shortcut != NONE) {
+                    Some(&GOOD) => return None,
+                    Some(&UNSEEN) if (shortcut as usize) < state => entering = Some(shortcut as usize),
+                    _ => {}
+                }
+                continue;
+            }
+            let frame = frames.last_mut()?;
+            let start = *frame.edges_from.get_or_insert_with(|| {
+                let start = edges.len();
+                self.edges_from(frame.state, scratch, edges);
+                edges[start..].sort_unstable_by_key(|&(_, target)| (number[target] == GOOD, std::cmp::Reverse(target)));
+                start
+            });
+            if edges.len() > start {
+                let (_, target) = edges.pop()?;
+                match number[target] {
+                    GOOD => return None,
+                    UNSEEN => entering = Some(target.index()),
+                    earlier => frame.low = frame.low.min(earlier),
+                }
+            } else if frame.low == number[frame.state] {
+                return Some(frame.low as usize - 1);
+            } else {
+                let low = frames.pop()?.low;
+                let parent = frames.last_mut()?;
+                parent.low = parent.low.min(low);
+            }
+        }
+    }
+
+    fn judge_terminal(&mut self, component: &[u32], labels: &Labels) -> Option<Liveness> {
+        let mut fired = vec![false; self.net.transition_count()];
+        let mut enabled_somewhere = fired.clone();
+        let mut enabled = Vec::new();
+        for &state in component {
+            self.packing.enabled(self.store.get(state as usize), &mut enabled);
+            enabled.iter().for_each(|&transition| enabled_somewhere[transition] = true);
+            self.select(state as usize, &mut enabled);
+            enabled.iter().for_each(|&transition| fired[transition] = true);
+        }
+        let lost = labels.lost(self.net.transitions().filter(|&transition| fired[transition]));
+        if lost.is_empty() {
+            return None;
+        } else if fired != enabled_somewhere {
+            return Some(Liveness::Inconclusive);
+        }
+        let nearest = StateId::new(*component.iter().min()? as usize);
+        Some(Liveness::Trapped(Trap { trace: self.path_to(nearest), lost, is_deadlock: false }))
+    }
+}
+
+#[derive(Default)]
+struct Search {
+    open: Vec<u32>,
+    frames: Vec<Frame>,
+    edges: Vec<(TransitionId, StateId)>,
+    scratch: Scratch,
+}

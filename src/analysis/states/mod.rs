@@ -1,0 +1,231 @@
+//! The reachability graph, breadth first, with no edge stored.
+
+mod liveness;
+mod packing;
+mod paths;
+mod store;
+mod stubborn;
+
+pub(crate) use liveness::{Labels, Liveness, Trap};
+use packing::{Packing, bits_for};
+pub(crate) use paths::Pump;
+use store::Store;
+use stubborn::Stubborn;
+
+use super::{Exceeded, Graph, Limits, StateId};
+use crate::net::{Marking, Net, PlaceId, TransitionId};
+
+/// Successors are looked up in batches of about this many words.
+const BATCH_WORDS: usize = 512;
+/// Besides the marking and its slot: a parent, a shortcut, and a number in the liveness pass.
+const BOOKKEEPING_BYTES: usize = 12;
+const NONE: u32 = u32::MAX;
+
+#[derive(Debug)]
+pub(crate) enum Stop {
+    Limit(Exceeded),
+    Unbounded(Pump),
+}
+
+pub(crate) struct StateSpace<'a> {
+    net: &'a Net,
+    widths: Vec<u32>,
+    packing: Packing,
+    store: Store,
+    stubborn: Option<Stubborn>,
+    parents: Vec<u32>,
+    /// For each expanded marking, its earliest successor other than itself.
+    shortcuts: Vec<u32>,
+    fired: Vec<bool>,
+    first_dead: Option<usize>,
+    pub(crate) edges: u64,
+    pub(crate) dead_markings: u64,
+}
+
+/// Buffers that are reused from marking to marking.
+#[derive(Default)]
+struct Scratch {
+    enabled: Vec<TransitionId>,
+    successors: Vec<u64>,
+    hashes: Vec<u64>,
+    degrees: Vec<usize>,
+}
+
+impl<'a> StateSpace<'a> {
+    pub(crate) fn new(net: &'a Net) -> Self {
+        let mut widths: Vec<u32> = net.initial.iter().map(|&tokens| bits_for(tokens)).collect();
+        for (place, weight) in net.pre.iter().chain(&net.post).flat_map(|bag| bag.iter()) {
+            widths[place] = widths[place].max(bits_for(weight));
+        }
+        let packing = Packing::new(net, &widths);
+        let mut arena = Vec::new();
+        packing.pack(net.initial.iter().copied(), &mut arena);
+        Self {
+            net,
+            widths,
+            store: Store::new(packing.words, arena),
+            packing,
+            stubborn: None,
+            parents: vec![NONE],
+            shortcuts: Vec::new(),
+            fired: vec![false; net.transition_count()],
+            first_dead: None,
+            edges: 0,
+            dead_markings: 0,
+        }
+    }
+
+    /// Explores by stubborn sets: enough for liveness, but not every marking.
+    pub(crate) fn reduced(net: &'a Net) -> Self {
+        Self { stubborn: Some(Stubborn::new(net)), ..Self::new(net) }
+    }
+
+    pub(crate) fn explore(net: &'a Net, limits: &Limits) -> Result<Self, Stop> {
+        let mut space = Self::new(net);
+        space.run(limits, &|_| ())?;
+        Ok(space)
+    }
+
+    pub(crate) fn is_reduced(&self) -> bool {
+        self.stubborn.is_some()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    pub(crate) fn marking(&self, state: StateId) -> Marking {
+        self.packing.unpack(self.store.get(state.index()))
+    }
+
+    pub(crate) fn tokens(&self, state: StateId, place: PlaceId) -> u64 {
+        self.packing.tokens(self.store.get(state.index()), place)
+    }
+
+    /// A dead marking nearest to the start, also after an exploration that stopped early.
+    pub(crate) fn first_dead(&self) -> Option<StateId> {
+        self.first_dead.map(StateId::new)
+    }
+
+    /// `progress` hears the number of markings found so far.
+    pub(crate) fn run(&mut self, limits: &Limits, progress: &dyn Fn(usize)) -> Result<(), Stop> {
+        let mut scratch = Scratch::default();
+        let (mut next_pump_check, mut next_report) = (1024, 0);
+        while self.shortcuts.len() < self.len() {
+            if let Err((state, transition)) = self.generate(&mut scratch) {
+                self.widen(state, transition)?;
+                continue;
+            }
+            self.absorb(&mut scratch);
+            let exceeded = if self.len() > limits.markings.min(store::CAPACITY) {
+                Some(Exceeded::Markings)
+            } else {
+                (self.store.bytes() + self.len() * BOOKKEEPING_BYTES > limits.bytes()).then_some(Exceeded::Memory)
+            };
+            if exceeded.is_some() || self.len() >= next_pump_check {
+                next_pump_check = self.len() * 4;
+                self.refuse_pump(self.len() - 1)?;
+            }
+            if let Some(limit) = exceeded {
+                return Err(Stop::Limit(limit));
+            }
+            if self.len() >= next_report {
+                next_report = self.len() + (1 << 16);
+                progress(self.len());
+            }
+        }
+        Ok(())
+    }
+
+    fn select(&mut self, state: usize, enabled: &mut Vec<TransitionId>) {
+        let packed = self.store.get(state);
+        self.packing.enabled(packed, enabled);
+        if let Some(stubborn) = &mut self.stubborn {
+            stubborn.narrow(self.net, |place| self.packing.tokens(packed, place), enabled);
+        }
+    }
+
+    /// Fills `scratch` with the successors of the next markings, or names a firing that does not fit.
+    fn generate(&mut self, scratch: &mut Scratch) -> Result<(), (usize, TransitionId)> {
+        scratch.successors.clear();
+        scratch.degrees.clear();
+        let mut state = self.shortcuts.len();
+        while state < self.len() && scratch.successors.len() < BATCH_WORDS {
+            self.select(state, &mut scratch.enabled);
+            let packed = self.store.get(state);
+            for &transition in &scratch.enabled {
+                self.fired[transition] = true;
+                if !self.packing.fire(packed, transition, &mut scratch.successors) {
+                    return Err((state, transition));
+                }
+            }
+            scratch.degrees.push(scratch.enabled.len());
+            state += 1;
+        }
+        Ok(())
+    }
+
+    fn absorb(&mut self, scratch: &mut Scratch) {
+        let successors = scratch.successors.chunks_exact(self.packing.words);
+        scratch.hashes.clear();
+        scratch.hashes.extend(successors.clone().map(store::hash));
+        self.store.reserve(scratch.hashes.len());
+        self.store.warm(&scratch.hashes);
+        self.edges += scratch.hashes.len() as u64;
+        let mut successors = successors.zip(&scratch.hashes);
+        for &degree in &scratch.degrees {
+            let state = self.shortcuts.len();
+            let mut shortcut = NONE;
+            for (packed, &hash) in successors.by_ref().take(degree) {
+                let target = self.store.insert(packed, hash);
+                if target == self.parents.len() {
+                    self.parents.push(state as u32);
+                }
+                shortcut = shortcut.min(if target == state { NONE } else { target as u32 });
+            }
+            self.shortcuts.push(shortcut);
+            if degree == 0 {
+                self.dead_markings += 1;
+                self.first_dead.get_or_insert(state);
+            }
+        }
+    }
+
+    /// Widens the fields that a firing would overflow, and packs every marking anew.
+    fn widen(&mut self, state: usize, transition: TransitionId) -> Result<(), Stop> {
+        self.refuse_pump(state)?;
+        let mut marking = self.marking(StateId::new(state));
+        self.net.fire(&mut marking, transition).map_err(|overflow| Stop::Limit(overflow.into()))?;
+        for (width, &tokens) in self.widths.iter_mut().zip(&marking) {
+            *width = (*width).max(bits_for(tokens));
+        }
+        let packing = Packing::new(self.net, &self.widths);
+        let mut arena = Vec::with_capacity(self.len() * packing.words);
+        for state in 0..self.len() {
+            let old = self.store.get(state);
+            packing.pack(self.net.places().map(|place| self.packing.tokens(old, place)), &mut arena);
+        }
+        self.store = Store::new(packing.words, arena);
+        self.packing = packing;
+        Ok(())
+    }
+
+    /// Appends the edges that leave `state` for a stored marking.
+    fn edges_from(&mut self, state: usize, scratch: &mut Scratch, out: &mut Vec<(TransitionId, StateId)>) {
+        self.select(state, &mut scratch.enabled);
+        for &transition in &scratch.enabled {
+            scratch.successors.clear();
+            if self.packing.fire(self.store.get(state), transition, &mut scratch.successors)
+                && let Ok(target) = self.store.find(&scratch.successors, store::hash(&scratch.successors))
+            {
+                out.push((transition, StateId::new(target)));
+            }
+        }
+    }
+
+    /// The graph over the markings found so far.
+    pub(crate) fn graph(&mut self) -> Graph {
+        let mut scratch = Scratch::default();
+        Graph::build(self.len(), |state, edges| self.edges_from(state.index(), &mut scratch, edges))
+    }
+}

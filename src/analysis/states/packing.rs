@@ -1,0 +1,147 @@
+//! Markings as bit fields, and the firing rule on whole machine words.
+
+use crate::net::{Marking, Net, PlaceId, TransitionId};
+
+#[derive(Clone, Copy)]
+struct Field {
+    word: usize,
+    shift: u32,
+    /// The largest count that fits.
+    max: u64,
+}
+
+/// Compares one field with `bound`, or several one-bit fields at once.
+#[derive(Clone, Copy)]
+struct Test {
+    word: usize,
+    mask: u64,
+    bound: u64,
+}
+
+#[derive(Default)]
+struct Rule {
+    needs: Vec<Test>,
+    room: Vec<Test>,
+    /// Added with wrapping. No carry leaves a field while `needs` and `room` hold.
+    deltas: Vec<(usize, u64)>,
+}
+
+pub(super) struct Packing {
+    pub(super) words: usize,
+    fields: Vec<Field>,
+    /// The first need of each rule, side by side, since most rules fail there.
+    gates: Vec<Test>,
+    rules: Vec<Rule>,
+}
+
+pub(super) fn bits_for(count: u64) -> u32 {
+    (u64::BITS - count.leading_zeros()).max(1)
+}
+
+impl Packing {
+    /// Each width must hold the weights of the place's arcs.
+    pub(super) fn new(net: &Net, widths: &[u32]) -> Self {
+        let (mut word, mut shift) = (0, 0);
+        let mut fields = Vec::with_capacity(widths.len());
+        for &width in widths {
+            if shift + width > u64::BITS {
+                (word, shift) = (word + 1, 0);
+            }
+            fields.push(Field { word, shift, max: u64::MAX >> (u64::BITS - width) });
+            shift += width;
+        }
+        let mut rules: Vec<Rule> = net.transitions().map(|transition| compile(net, &fields, transition)).collect();
+        let always = Test { word: 0, mask: 0, bound: 0 };
+        let gates = rules.iter_mut().map(|rule| rule.needs.pop().unwrap_or(always)).collect();
+        Self { words: word + 1, fields, gates, rules }
+    }
+
+    pub(super) fn tokens(&self, packed: &[u64], place: PlaceId) -> u64 {
+        let field = self.fields[place];
+        packed[field.word] >> field.shift & field.max
+    }
+
+    pub(super) fn unpack(&self, packed: &[u64]) -> Marking {
+        PlaceId::range(self.fields.len()).map(|place| self.tokens(packed, place)).collect()
+    }
+
+    pub(super) fn pack(&self, counts: impl Iterator<Item = u64>, out: &mut Vec<u64>) {
+        let start = out.len();
+        out.resize(start + self.words, 0);
+        for (field, count) in self.fields.iter().zip(counts) {
+            out[start + field.word] |= count << field.shift;
+        }
+    }
+
+    pub(super) fn enabled(&self, packed: &[u64], out: &mut Vec<TransitionId>) {
+        let holds = |test: &Test| packed[test.word] & test.mask >= test.bound;
+        out.clear();
+        // The gates go into a bit set first, because a branch on each would be mispredicted too often.
+        for (block, gates) in self.gates.chunks(64).enumerate() {
+            let mut open = gates.iter().rev().fold(0_u64, |open, gate| open << 1 | u64::from(holds(gate)));
+            while open != 0 {
+                let index = block * 64 + open.trailing_zeros() as usize;
+                open &= open - 1;
+                if self.rules[index].needs.iter().all(holds) {
+                    out.push(TransitionId::new(index));
+                }
+            }
+        }
+    }
+
+    /// Appends the successor by an enabled transition, unless a count would outgrow its field.
+    #[inline]
+    pub(super) fn fire(&self, packed: &[u64], transition: TransitionId, out: &mut Vec<u64>) -> bool {
+        let rule = &self.rules[transition];
+        if rule.room.iter().any(|test| packed[test.word] & test.mask > test.bound) {
+            return false;
+        }
+        let start = out.len();
+        match *packed {
+            [a] => out.push(a),
+            [a, b] => out.extend([a, b]),
+            _ => out.extend_from_slice(packed),
+        }
+        for &(word, delta) in &rule.deltas {
+            out[start + word] = out[start + word].wrapping_add(delta);
+        }
+        true
+    }
+}
+
+fn compile(net: &Net, fields: &[Field], transition: TransitionId) -> Rule {
+    let mut rule = Rule::default();
+    let test = |field: Field, bound: u64| Test {
+        word: field.word,
+        mask: field.max << field.shift,
+        bound: bound << field.shift,
+    };
+    for (place, weight) in net.pre[transition].iter() {
+        let need = test(fields[place], weight);
+        let is_full = |test: &Test| test.bound == test.mask;
+        match rule.needs.iter_mut().rev().take(2).find(|other| other.word == need.word && is_full(other)) {
+            Some(other) if is_full(&need) => {
+                *other = Test { mask: other.mask | need.mask, bound: other.mask | need.mask, ..need }
+            }
+            _ => rule.needs.push(need),
+        }
+    }
+    let mut effect: Vec<_> = net.effect(transition).collect();
+    effect.sort_unstable();
+    for (place, change) in effect {
+        let field = fields[place];
+        if let Ok(gain) = u64::try_from(change) {
+            let room = test(field, field.max - gain);
+            match rule.room.last_mut().filter(|other| other.word == room.word && other.bound == 0 && room.bound == 0) {
+                Some(other) => other.mask |= room.mask,
+                None => rule.room.push(room),
+            }
+        }
+        let delta = (change as u64) << field.shift;
+        match rule.deltas.last_mut().filter(|(word, _)| *word == field.word) {
+            Some((_, sum)) => *sum = sum.wrapping_add(delta),
+            None => rule.deltas.push((field.word, delta)),
+        }
+    }
+    rule
+}

@@ -1,0 +1,184 @@
+//! `livenet analyze`
+
+use indicatif::ProgressBar;
+use serde::{Serialize, Serializer};
+use serde_json::json;
+
+use super::args::Analyze;
+use super::reply::{Reply, diagnostic_json};
+use super::{files, show_stage};
+use crate::analysis::linear::{self, Semiflow};
+use crate::analysis::states::{Labels, Liveness, Pump, StateSpace, Stop};
+use crate::diagnostic::words::{count, grouped, list, quoted_list, sequence};
+use crate::diagnostic::{Code, Diagnostic, Error};
+use crate::emit::account::{agents_json, transition_ids};
+use crate::formats::{Document, Node};
+use crate::model::located;
+use crate::net::{Net, TransitionId};
+use crate::{Limits, ssp};
+
+const AGENTS_SHOWN: usize = 50;
+
+pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
+    show_stage(progress, "reading");
+    let (model, limits) = (files::read_model(&args.input)?, args.limits.limits());
+    let (document, net) = model.unfolded()?;
+    let (places, transitions) = (model.drawn.places.len(), model.drawn.transitions.len());
+    let tokens: u128 = model.drawn.places.iter().map(|place| u128::from(place.tokens)).sum();
+    reply.line(format!(
+        "{}: {}, {}, {}",
+        args.input.model.display(),
+        count(places, "place"),
+        count(transitions, "transition"),
+        count(tokens, "token")
+    ));
+    reply.put("places", places);
+    reply.put("transitions", transitions);
+    reply.put("tokens", tokens);
+
+    let (plant, found) = ssp::recognise(&document, &net, &limits);
+    let (violations, warnings): (Vec<_>, Vec<_>) =
+        located(found, &model.source).into_iter().partition(Diagnostic::is_error);
+    let stale_labels = document.label_faults.iter().map(Diagnostic::as_warning);
+    reply.diagnostics.extend(located(
+        model.warnings().iter().cloned().chain(document.timing_warning()).chain(stale_labels).chain(warnings),
+        &model.source,
+    ));
+    if args.style.is_json() {
+        reply.put("agents", plant.as_ref().map_or(json!([]), |plant| agents_json(&document, plant)));
+        reply.put("ssp_violations", violations.iter().map(diagnostic_json).collect::<Vec<_>>());
+    }
+    violations
+        .iter()
+        .take(1)
+        .for_each(|first| reply.row("not an SSP", format!("{}; `livenet check` says more", first.message())));
+    let agents = plant.as_ref().map_or(&[][..], |plant| &plant.agents);
+    for agent in agents.iter().take(AGENTS_SHOWN) {
+        let [places, buffers] = [&agent.places, &agent.buffers]
+            .map(|places| list(places.iter().map(|&place| &document.place(place).shown)));
+        let buffers = if buffers.is_empty() { "no buffer".to_owned() } else { buffers };
+        reply.row(
+            "agent",
+            format!("{}: {places}; waits in {}; takes from {buffers}", agent.name, document.place(agent.waiting).shown),
+        );
+    }
+    if agents.len() > AGENTS_SHOWN {
+        reply.row("", format!("and {}", count(agents.len() - AGENTS_SHOWN, "more agent")));
+    }
+
+    let mut errors = Vec::new();
+    if args.states {
+        show_stage(progress, "exploring");
+        errors.extend(states(&document, &net, &limits, reply, progress).err());
+    }
+    let kinds = [
+        (args.t_semiflows, "T", linear::t_system as fn(&Net) -> _, document.places.len()),
+        (args.p_semiflows, "P", linear::p_system, 0),
+    ];
+    for (_, kind, system, first_node) in kinds.into_iter().filter(|kind| kind.0) {
+        show_stage(progress, "finding semiflows");
+        let nodes: Vec<&Node> = document.nodes().skip(first_node).collect();
+        match system(&net).minimal_solutions(&limits) {
+            Ok(semiflows) if args.style.is_json() => {
+                reply.put(
+                    &format!("{}_semiflows", kind.to_lowercase()),
+                    semiflows.iter().map(|semiflow| Weights(semiflow, &nodes)).collect::<Vec<_>>(),
+                );
+            }
+            Ok(semiflows) => {
+                reply.row(&format!("{kind}-semiflows"), grouped(semiflows.len()));
+                let term = |&(node, weight): &(usize, u64)| {
+                    if weight == 1 { nodes[node].shown.clone() } else { format!("{weight} {}", nodes[node].shown) }
+                };
+                semiflows.iter().for_each(|semiflow| {
+                    reply.line(format!("    {}", semiflow.iter().map(term).collect::<Vec<_>>().join(" + ")))
+                });
+            }
+            Err(limit) => errors.push(
+                Diagnostic::exceeded(
+                    Code::Limit,
+                    &format!("the minimal {kind}-semiflows could not be listed"),
+                    limit,
+                    &limits,
+                )
+                .at(document.span, "this net"),
+            ),
+        }
+    }
+    reply.diagnostics.extend(located(errors, &model.source));
+    Ok(())
+}
+
+/// A semiflow as an object from ids to weights, without a copy of each id.
+struct Weights<'a>(&'a Semiflow, &'a [&'a Node]);
+
+impl Serialize for Weights<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|&(node, weight)| (&self.1[node].id, weight)))
+    }
+}
+
+fn spell(document: &Document, transitions: &[TransitionId]) -> String {
+    sequence(transitions.iter().map(|&transition| document.transition(transition).shown.as_str()))
+}
+
+fn states(
+    document: &Document,
+    net: &Net,
+    limits: &Limits,
+    reply: &mut Reply,
+    progress: &ProgressBar,
+) -> Result<(), Diagnostic> {
+    let mut space = StateSpace::new(net);
+    space.run(limits, &|markings| progress.set_message(format!("exploring: {}", count(markings, "marking")))).map_err(
+        |stop| match stop {
+            Stop::Limit(limit) => {
+                Diagnostic::exceeded(Code::Limit, "the state space could not be explored", limit, limits)
+                    .at(document.span, "this net")
+            }
+            Stop::Unbounded(pump) => unbounded(document, &pump),
+        },
+    )?;
+    let liveness = space.liveness(&Labels::each_transition(net));
+    reply.put("markings", space.len());
+    reply.put("edges", space.edges);
+    reply.put("dead_markings", space.dead_markings);
+    reply.put("live", matches!(liveness, Liveness::Live));
+    reply.row(
+        "markings",
+        format!("{}, with {}; {} dead", grouped(space.len()), count(space.edges, "edge"), grouped(space.dead_markings)),
+    );
+    let Liveness::Trapped(trap) = liveness else {
+        reply.row("live", "yes");
+        return Ok(());
+    };
+    let when = if trap.trace.is_empty() {
+        "from the start".to_owned()
+    } else {
+        format!("after {}", spell(document, &trap.trace))
+    };
+    let lost = list(trap.lost.iter().map(|&transition| &document.transition(transition).shown));
+    reply.row(
+        "live",
+        if trap.is_deadlock { format!("no: it deadlocks {when}") } else { format!("no: it loses {lost} {when}") },
+    );
+    reply.put(
+        "counterexample",
+        json!({"trace": transition_ids(document, &trap.trace), "lost": transition_ids(document, &trap.lost)}),
+    );
+    Ok(())
+}
+
+fn unbounded(document: &Document, pump: &Pump) -> Diagnostic {
+    let start =
+        if pump.prefix.is_empty() { String::new() } else { format!("after `{}`, ", spell(document, &pump.prefix)) };
+    let places = pump.grows.iter().map(|&place| document.place(place));
+    let message = format!(
+        "the net is unbounded: {start}each repetition of `{}` adds tokens to {}",
+        spell(document, &pump.repeat),
+        quoted_list(places.clone().map(|node| &node.shown))
+    );
+    Diagnostic::new(Code::Unbounded, message)
+        .at_each(places.take(4).map(|node| (node.span, "grows without bound")))
+        .with_help("give the place a capacity, or a place of free slots that its producers take from")
+}

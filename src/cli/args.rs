@@ -1,0 +1,281 @@
+//! Commands and flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use super::reply::Style;
+use crate::{Artifact, Format, Limits, Options, Strategy};
+
+#[derive(Parser)]
+#[command(
+    name = "livenet",
+    version,
+    about = "Keeps a distributed Petri net live: synthesizes a controller, proves it, and writes PNML, Structured Text or Rust"
+)]
+#[command(after_help = "Examples:
+  livenet synth cell.pnml          write a proved controller to livenet-out/
+  livenet check models/            check every model in a folder
+  livenet explain LN305            what a diagnostic means
+
+Exit status: 0 success; 1 the model is at fault; 2 wrong usage, or a file that cannot be opened or written")]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Synthesize a controller, prove it live, and write it
+    #[command(after_help = "Examples:
+  livenet synth cell.pnml
+  livenet synth cell.xml --strategy permissive --emit st,plcopen,report -o build
+  livenet synth cell.pnml -o generated --check")]
+    Synth(Synth),
+    /// Check that models are SSPs with a proved controller
+    #[command(after_help = "Examples:
+  livenet check models/ --deny-warnings
+  livenet check . --format github")]
+    Check(Check),
+    /// Show the size, agents, state space or semiflows of any place/transition net
+    #[command(after_help = "Examples:
+  livenet analyze cell.pnml --states
+  livenet analyze cell.net --t-semiflows --format json")]
+    Analyze(Analyze),
+    /// Write any place/transition net for another editor
+    #[command(after_help = "Examples:
+  livenet convert cell.pnml -o cell.xml --dialect pipe
+  livenet convert cell.xml -o cell.ndr")]
+    Convert(Convert),
+    /// Step through the plant, with or without its controller
+    #[command(after_help = "Examples:
+  livenet simulate cell.pnml --fire load,press
+  livenet simulate cell.pnml --steps 50 --seed 7
+  livenet simulate cell.pnml --no-control")]
+    Simulate(Simulate),
+    /// Explain a diagnostic code, or list them all
+    #[command(after_help = "Examples:\n  livenet explain LN305")]
+    Explain {
+        /// A code such as LN305
+        code: Option<String>,
+    },
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Examples:\n  livenet completions bash > ~/.local/share/bash-completion/completions/livenet"
+    )]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// A PNML, .net or .ndr file
+    pub(super) model: PathBuf,
+    /// The id or name of the net to read, if the file holds several
+    #[arg(long, value_name = "ID")]
+    pub(super) net: Option<String>,
+}
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct LimitFlags {
+    /// The most markings that one exploration stores
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.markings)]
+    max_markings: usize,
+    /// The most minimal semiflows that one enumeration keeps
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.semiflows)]
+    max_semiflows: usize,
+    /// The most memory that one exploration or enumeration takes, in MiB
+    #[arg(long, value_name = "MIB", default_value_t = Limits::DEFAULT.memory_mib)]
+    max_memory: usize,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum PlainStyle {
+    Human,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Dialect {
+    Iso,
+    Pipe,
+    Tina,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+pub(super) enum Emit {
+    /// The enriched net, the control net and the closed loop
+    Pnml,
+    /// Structured Text function blocks
+    St,
+    /// A no_std Rust module
+    Rust,
+    /// The function blocks as PLCopen XML
+    Plcopen,
+    /// An HTML page with a token game
+    Report,
+    /// A Structured Text program that tests the function blocks
+    Selftest,
+    /// The signals between agents, as CSV
+    Signals,
+}
+
+#[derive(Args)]
+pub(super) struct Synth {
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR", default_value = "livenet-out")]
+    pub(super) output: PathBuf,
+    /// What to write
+    #[arg(long, value_name = "LIST", value_delimiter = ',', default_value = "pnml,st,rust")]
+    pub(super) emit: Vec<Emit>,
+    /// How to build the controller
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) strategy: Strategy,
+    /// The editor to write nets for [default: the model's own]
+    #[arg(long)]
+    pub(super) dialect: Option<Dialect>,
+    /// Keep the state of the function blocks over a power cut (VAR RETAIN)
+    #[arg(long)]
+    pub(super) retain: bool,
+    /// Write nothing, and exit 1 if the files in the folder are out of date
+    #[arg(long)]
+    pub(super) check: bool,
+    /// How to print the result
+    #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
+    pub(super) style: PlainStyle,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// Models, and folders to search for models
+    #[arg(required = true, value_name = "PATH")]
+    pub(super) paths: Vec<PathBuf>,
+    /// Fail on warnings too
+    #[arg(long)]
+    pub(super) deny_warnings: bool,
+    /// The id or name of the net to read in each PNML file
+    #[arg(long, value_name = "ID")]
+    pub(super) net: Option<String>,
+    /// How to print the result
+    #[arg(long, default_value = "human")]
+    pub(super) format: Style,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Analyze {
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// Count the reachable markings, and decide liveness
+    #[arg(long)]
+    pub(super) states: bool,
+    /// List all minimal T-semiflows
+    #[arg(long)]
+    pub(super) t_semiflows: bool,
+    /// List all minimal P-semiflows
+    #[arg(long)]
+    pub(super) p_semiflows: bool,
+    /// How to print the result
+    #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
+    pub(super) style: PlainStyle,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// The file to write; .net and .ndr choose TINA's text formats
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: PathBuf,
+    /// The editor to write PNML for [default: the model's own, but pipe for a new .xml and iso for a new .pnml from PIPE]
+    #[arg(long)]
+    pub(super) dialect: Option<Dialect>,
+    /// How to print the result
+    #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
+    pub(super) style: PlainStyle,
+}
+
+#[derive(Args)]
+pub(super) struct Simulate {
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// Fire these transitions, and exit 1 at one that is not permitted
+    #[arg(long, value_name = "T1,T2,...", value_delimiter = ',')]
+    pub(super) fire: Vec<String>,
+    /// Then take so many steps at random [default: 20 without --fire]
+    #[arg(long, value_name = "N")]
+    pub(super) steps: Option<usize>,
+    /// The seed of the random steps
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub(super) seed: u64,
+    /// Run the plant alone; without --fire or --steps, straight into its deadlock
+    #[arg(long)]
+    pub(super) no_control: bool,
+    /// How to build the controller
+    #[arg(long, value_enum, default_value_t, conflicts_with = "no_control")]
+    pub(super) strategy: Strategy,
+    /// How to print the result
+    #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
+    pub(super) style: PlainStyle,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
+}
+
+impl LimitFlags {
+    pub(super) fn limits(self) -> Limits {
+        Limits { markings: self.max_markings, semiflows: self.max_semiflows, memory_mib: self.max_memory }
+    }
+
+    pub(super) fn options(self, strategy: Strategy) -> Options {
+        Options { strategy, limits: self.limits(), ..Options::default() }
+    }
+}
+
+impl From<PlainStyle> for Style {
+    fn from(style: PlainStyle) -> Self {
+        match style {
+            PlainStyle::Human => Self::Human,
+            PlainStyle::Json => Self::Json,
+        }
+    }
+}
+
+impl PlainStyle {
+    pub(super) fn is_json(self) -> bool {
+        matches!(self, Self::Json)
+    }
+}
+
+impl Dialect {
+    pub(super) fn format(self) -> Format {
+        match self {
+            Self::Iso => Format::Iso,
+            Self::Pipe => Format::Pipe,
+            Self::Tina => Format::Tina,
+        }
+    }
+}
+
+impl Emit {
+    pub(super) fn artifacts(self) -> &'static [Artifact] {
+        match self {
+            Self::Pnml => &[Artifact::Enriched, Artifact::ControlNet, Artifact::ClosedLoop],
+            Self::St => &[Artifact::StructuredText],
+            Self::Rust => &[Artifact::Rust],
+            Self::Plcopen => &[Artifact::PlcOpen],
+            Self::Report => &[Artifact::Report],
+            Self::Selftest => &[Artifact::SelfTest],
+            Self::Signals => &[Artifact::Signals],
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! `livenet convert`
+
+use std::path::Path;
+
+use super::args::{Convert, Dialect};
+use super::files;
+use super::reply::Reply;
+use crate::Format;
+use crate::diagnostic::{Code, Diagnostic, Error};
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+pub(super) fn run(args: &Convert, reply: &mut Reply) -> Result<(), Error> {
+    let model = files::read_model(&args.input)?;
+    let wanted = extension(&args.output);
+    let format = match (wanted.as_str(), args.dialect.map(Dialect::format), model.format()) {
+        ("net" | "ndr", Some(Format::Iso | Format::Pipe), _) => {
+            let clash = Diagnostic::new(
+                Code::Usage,
+                format!("`.{wanted}` is one of TINA's text formats, and has no such dialect"),
+            );
+            return Err(clash.with_help("leave out `--dialect`, or name a .pnml or .xml file").into());
+        }
+        ("net", ..) => Format::Net,
+        ("ndr", ..) => Format::Ndr,
+        (_, Some(dialect), _) => dialect,
+        (_, _, own) if own.is_xml() && wanted == extension(&args.input.model) => own,
+        ("xml", ..) => Format::Pipe,
+        (_, _, Format::Iso | Format::Pipe) => Format::Iso,
+        _ => Format::Tina,
+    };
+    reply.diagnostics.extend_from_slice(model.warnings());
+    let output = model.convert(format)?;
+    reply.diagnostics.extend(
+        model.drawn.timing_warning().map(|warning| warning.within(&model.source)).into_iter().chain(output.warnings),
+    );
+    files::write_all(&[(args.output.clone(), output.text)], &args.input.model)?;
+    reply.line(format!("wrote {} in {}", args.output.display(), format.name()));
+    reply.put("files", [args.output.to_string_lossy()]);
+    Ok(())
+}

@@ -1,0 +1,107 @@
+//! What a command has to say, gathered first and then printed in the style asked for.
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::{ci_formats, render};
+use crate::diagnostic::words::one_line;
+use crate::diagnostic::{Code, Diagnostic};
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum Style {
+    /// Diagnostics with excerpts
+    Human,
+    /// One JSON object
+    Json,
+    /// Annotations for GitHub Actions
+    Github,
+    /// SARIF 2.1.0
+    Sarif,
+}
+
+#[derive(Default)]
+pub(super) struct Reply {
+    pub(super) diagnostics: Vec<Diagnostic>,
+    /// Exit 1 although no diagnostic is an error.
+    pub(super) fails: bool,
+    text: String,
+    /// The members of the JSON object, each followed by a comma.
+    members: Vec<u8>,
+}
+
+pub(super) fn diagnostic_json(diagnostic: &Diagnostic) -> Value {
+    let position = diagnostic.position();
+    let label = |(span, text): &(crate::diagnostic::Span, String)| {
+        diagnostic
+            .0
+            .source
+            .as_ref()
+            .map(|source| source.position(span.start))
+            .map(|(line, column)| json!({"message": text, "line": line, "column": column}))
+    };
+    json!({
+        "severity": diagnostic.severity(),
+        "code": diagnostic.code(),
+        "message": diagnostic.message(),
+        "file": diagnostic.file(),
+        "line": position.map(|(line, _)| line),
+        "column": position.map(|(_, column)| column),
+        "help": diagnostic.help(),
+        "labels": diagnostic.0.labels.iter().filter_map(label).collect::<Vec<_>>(),
+    })
+}
+
+impl Reply {
+    /// livenet's own text, which may have several lines.
+    pub(super) fn text(&mut self, text: impl AsRef<str>) {
+        self.text.extend([text.as_ref(), "\n"]);
+    }
+
+    /// One line that may hold users' names.
+    pub(super) fn line(&mut self, line: impl AsRef<str>) {
+        self.text(one_line(line.as_ref()).trim_end());
+    }
+
+    pub(super) fn row(&mut self, heading: &str, value: impl std::fmt::Display) {
+        self.line(format!("  {heading:<11} {value}"));
+    }
+
+    pub(super) fn put(&mut self, key: &str, value: impl Serialize) {
+        let start = self.members.len();
+        self.members.extend(format!("  \"{key}\": ").bytes());
+        match serde_json::to_writer(&mut self.members, &value) {
+            Ok(()) => self.members.extend(b",\n"),
+            Err(_) => self.members.truncate(start),
+        }
+    }
+
+    pub(super) fn send(mut self, style: Style) -> ExitCode {
+        let errors = || self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        let is_outside_model = errors().any(|error| matches!(error.0.code, Code::Io | Code::Usage));
+        let status = if is_outside_model { 2 } else { u8::from(self.fails || errors().next().is_some()) };
+        if matches!(style, Style::Human | Style::Github) {
+            // Nobody is left to tell if standard error is gone.
+            let _ = std::io::stderr().write_all(render::all(&self.diagnostics).as_bytes());
+        }
+        let output = match style {
+            Style::Human => self.text.into_bytes(),
+            Style::Github => (ci_formats::annotations(&self.diagnostics) + &self.text).into_bytes(),
+            Style::Sarif => format!("{:#}\n", ci_formats::sarif(&self.diagnostics)).into_bytes(),
+            Style::Json => {
+                self.put("diagnostics", self.diagnostics.iter().map(diagnostic_json).collect::<Vec<_>>());
+                [b"{\n", self.members.strip_suffix(b",\n").unwrap_or_default(), b"\n}\n"].concat()
+            }
+        };
+        let mut stdout = std::io::stdout().lock();
+        match stdout.write_all(&output).and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                let _ = writeln!(std::io::stderr(), "livenet: cannot write to standard output: {error}");
+                ExitCode::from(2)
+            }
+            _ => ExitCode::from(status),
+        }
+    }
+}

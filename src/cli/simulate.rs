@@ -1,0 +1,196 @@
+//! `livenet simulate`
+
+use indicatif::ProgressBar;
+use serde_json::{Map, Value, json};
+
+use super::args::Simulate;
+use super::reply::Reply;
+use super::{files, show_stage};
+use crate::analysis::Exceeded;
+use crate::analysis::states::Labels;
+use crate::diagnostic::words::{closest, quoted};
+use crate::diagnostic::{Code, Diagnostic, Error};
+use crate::emit::Machine;
+use crate::emit::account::transition_ids;
+use crate::formats::Document;
+use crate::model::located;
+use crate::net::{Marking, Net, TransitionId};
+use crate::proof::{Effort, Problem, Verdict};
+
+const DEFAULT_STEPS: usize = 20;
+
+struct Run<'a> {
+    args: &'a Simulate,
+    document: &'a Document,
+    net: &'a Net,
+    marking: Marking,
+    control: Option<Machine<'a>>,
+    fired: usize,
+    steps: Vec<Value>,
+}
+
+pub(super) fn run(args: &Simulate, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
+    let model = files::read_model(&args.input)?;
+    let (document, net) = model.unfolded()?;
+    let mut script = args
+        .fire
+        .iter()
+        .map(|name| lookup(&document, name))
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|error| error.within(&model.source))?;
+    show_stage(progress, "synthesizing and proving");
+    let design = (!args.no_control).then(|| model.synthesize(&args.limits.options(args.strategy))).transpose()?;
+    reply.diagnostics.extend_from_slice(design.as_ref().map_or(model.warnings(), |design| design.warnings()));
+    let mut random_steps = args.steps.unwrap_or(if script.is_empty() { DEFAULT_STEPS } else { 0 });
+    if args.no_control
+        && script.is_empty()
+        && args.steps.is_none()
+        && let Verdict::Trapped(trap) =
+            Problem::new(net.clone(), Labels::each_transition(&net)).decide(Effort::Attempt, &args.limits.limits())
+    {
+        (script, random_steps) = (trap.trace, if trap.is_deadlock { 0 } else { DEFAULT_STEPS });
+    }
+
+    let control = design.as_ref().map(|design| Machine::new(&design.subject, design.program()));
+    let mut run = Run {
+        args,
+        document: &document,
+        net: &net,
+        marking: net.initial.clone(),
+        control,
+        fired: 0,
+        steps: Vec::new(),
+    };
+    run.show(None, reply);
+    let mut random = fastrand::Rng::with_seed(args.seed);
+    let outcome = script.into_iter().try_for_each(|transition| run.fire(transition, reply)).and_then(|()| {
+        for _ in 0..random_steps {
+            let permitted = run.permitted();
+            let Some(&transition) = permitted.get(random.u32(..permitted.len().max(1) as u32) as usize) else { break };
+            run.fire(transition, reply)?;
+        }
+        Ok(())
+    });
+    let is_dead = run.permitted().is_empty();
+    if is_dead {
+        reply.line("deadlock: nothing can fire");
+    }
+    reply.put("steps", run.steps);
+    reply.put("deadlock", is_dead);
+    reply.diagnostics.extend(located(outcome.err(), &model.source));
+    Ok(())
+}
+
+fn lookup(document: &Document, name: &str) -> Result<TransitionId, Diagnostic> {
+    let nodes = || document.transitions.iter().map(|transition| &transition.node);
+    let found =
+        nodes().position(|node| node.shown == name.trim()).or_else(|| nodes().position(|node| node.id == name.trim()));
+    found.map(TransitionId::new).ok_or_else(|| {
+        let help = closest(name, nodes().map(|node| node.shown.as_str()))
+            .map_or("give the names or ids of transitions".to_owned(), |near| {
+                format!("did you mean {}?", quoted(near))
+            });
+        Diagnostic::new(Code::Usage, format!("`--fire` names {}, but no transition has that name", quoted(name)))
+            .with_help(help)
+    })
+}
+
+impl Run<'_> {
+    fn enabled(&self) -> Vec<TransitionId> {
+        self.net.transitions().filter(|&transition| self.net.is_enabled(&self.marking, transition)).collect()
+    }
+
+    fn permitted(&self) -> Vec<TransitionId> {
+        self.enabled().into_iter().filter(|&transition| self.objection(transition).is_none()).collect()
+    }
+
+    fn objection(&self, transition: TransitionId) -> Option<String> {
+        self.control
+            .as_ref()
+            .filter(|control| !control.permits(transition))
+            .map(|control| control.objection(transition))
+    }
+
+    fn fire(&mut self, transition: TransitionId, reply: &mut Reply) -> Result<(), Diagnostic> {
+        let node = self.document.transition(transition);
+        let short = self.net.pre[transition].iter().find(|&(place, weight)| self.marking[place] < weight);
+        let disabled = short.map(|(place, weight)| {
+            format!(
+                "the plant does not enable it: {} has {} of {weight}",
+                quoted(&self.document.place(place).shown),
+                self.marking[place]
+            )
+        });
+        if let Some(why) =
+            disabled.or_else(|| self.objection(transition).map(|why| format!("control holds it back: it {why}")))
+        {
+            let permitted = crate::diagnostic::words::quoted_list(
+                self.permitted().into_iter().map(|other| &self.document.transition(other).shown),
+            );
+            return Err(Diagnostic::new(
+                Code::NotPermitted,
+                format!("step {}, {}, is not permitted, since {why}", self.fired + 1, quoted(&node.shown)),
+            )
+            .at(node.span, "this transition")
+            .with_help(if permitted.is_empty() {
+                "nothing can fire here".to_owned()
+            } else {
+                format!("permitted here: {permitted}")
+            }));
+        }
+        self.net.fire(&mut self.marking, transition).map_err(|_| {
+            Diagnostic::exceeded(
+                Code::Limit,
+                "the run could not go on",
+                Exceeded::Arithmetic,
+                &self.args.limits.limits(),
+            )
+            .at(node.span, "this transition")
+        })?;
+        self.control.iter_mut().for_each(|control| control.fire(transition));
+        self.fired += 1;
+        self.show(Some(transition), reply);
+        Ok(())
+    }
+
+    fn show(&mut self, fired: Option<TransitionId>, reply: &mut Reply) {
+        let (document, enabled, permitted) = (self.document, self.enabled(), self.permitted());
+        let marked = self
+            .net
+            .places()
+            .filter(|&place| self.marking[place] > 0)
+            .map(|place| (document.place(place), self.marking[place]));
+        let held = enabled
+            .iter()
+            .filter_map(|&transition| Some((document.transition(transition), self.objection(transition)?)));
+        if self.args.style.is_json() {
+            let step = json!({
+                "fired": fired.map(|transition| &document.transition(transition).id),
+                "marking": marked.map(|(node, tokens)| (node.id.clone(), json!(tokens))).collect::<Map<_, _>>(),
+                "enabled": transition_ids(document, &enabled),
+                "permitted": transition_ids(document, &permitted),
+                "held": held.map(|(node, why)| (node.id.clone(), json!(why))).collect::<Map<_, _>>(),
+            });
+            return self.steps.push(step);
+        }
+        let names = |transitions: &[TransitionId]| {
+            transitions
+                .iter()
+                .map(|&transition| document.transition(transition).shown.as_str())
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
+        let term = |(node, tokens): (&crate::formats::Node, u64)| {
+            if tokens == 1 { node.shown.clone() } else { format!("{tokens} {}", node.shown) }
+        };
+        reply.line(fired.map_or("start".to_owned(), |transition| {
+            format!("step {}: {}", self.fired, document.transition(transition).shown)
+        }));
+        reply.row("marking", marked.map(term).collect::<Vec<_>>().join(" + "));
+        reply.row("enabled", names(&enabled));
+        if self.control.is_some() {
+            reply.row("permitted", names(&permitted));
+        }
+        held.for_each(|(node, why)| reply.row("held", format!("{} {why}", node.shown)));
+    }
+}

@@ -1,0 +1,131 @@
+//! `livenet synth`
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use indicatif::ProgressBar;
+use rayon::prelude::*;
+use serde_json::{Map, json};
+
+use super::args::{Dialect, Synth};
+use super::reply::Reply;
+use super::{files, show_stage};
+use crate::diagnostic::words::{count, list};
+use crate::diagnostic::{Code, Diagnostic, Error};
+use crate::emit::Subject;
+use crate::emit::account::agents_json;
+use crate::{Artifact, Options};
+
+const SUBNETS_SHOWN: usize = 6;
+
+pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
+    show_stage(progress, "reading");
+    let model = files::read_model(&args.input)?;
+    show_stage(progress, "synthesizing and proving");
+    let options = Options {
+        dialect: args.dialect.map(Dialect::format),
+        retain: args.retain,
+        ..args.limits.options(args.strategy)
+    };
+    let design = model.synthesize(&options).inspect_err(|error| {
+        if args.style.is_json() {
+            let plant = model.unfolded().ok().and_then(|(document, net)| {
+                Some(agents_json(&document, &crate::ssp::recognise(&document, &net, &options.limits).0?))
+            });
+            reply.put("agents", plant.unwrap_or(json!([])));
+        }
+        if !error.extra_tokens().is_empty() {
+            reply.put(
+                "extra_tokens",
+                error.extra_tokens().iter().map(|(id, tokens)| (id.clone(), json!(tokens))).collect::<Map<_, _>>(),
+            );
+            reply.put("extra_tokens_are_fewest", error.fewest);
+        }
+    })?;
+    reply.diagnostics.extend_from_slice(design.warnings());
+
+    show_stage(progress, "writing");
+    let artifacts: Vec<Artifact> =
+        args.emit.iter().collect::<BTreeSet<_>>().into_iter().flat_map(|emit| emit.artifacts()).copied().collect();
+    design.program();
+    let outputs: Vec<_> = artifacts.par_iter().map(|&artifact| design.render(artifact)).collect();
+    let mut files: Vec<(PathBuf, String)> = Vec::new();
+    for (&artifact, output) in artifacts.iter().zip(outputs) {
+        let (output, mut name) = (output?, args.input.model.file_stem().unwrap_or_default().to_owned());
+        name.push(format!(".{}", design.file_suffix(artifact)));
+        reply.diagnostics.extend(output.warnings);
+        files.push((args.output.join(name), output.text));
+    }
+    if args.check {
+        reply.diagnostics.extend(files.iter().filter_map(|(path, text)| staleness(path, text)));
+    } else {
+        files::write_all(&files, &args.input.model)?;
+    }
+
+    let subject = &design.subject;
+    let paths: Vec<_> = files.iter().map(|(path, _)| path.to_string_lossy()).collect();
+    if args.style.is_json() {
+        reply.put("agents", agents_json(&subject.document, &subject.plant));
+        reply.put("as_drawn", subject.as_drawn_json());
+        reply.put("strategy", subject.strategy_json());
+        reply.put("proof", subject.proof_json());
+        reply.put("freedom", subject.freedom());
+        reply.put("files", paths);
+    } else if !args.check {
+        summarise(subject, reply);
+        paths.iter().enumerate().for_each(|(index, path)| reply.row(if index == 0 { "wrote" } else { "" }, path));
+    } else if !reply.diagnostics.iter().any(Diagnostic::is_error) {
+        reply.line(format!("{} up to date in {}", count(files.len(), "file"), args.output.display()));
+    }
+    // The process ends now, and freeing a large model piece by piece would only delay that.
+    std::mem::forget((model, design));
+    Ok(())
+}
+
+fn staleness(path: &std::path::Path, expected: &str) -> Option<Diagnostic> {
+    let state = match std::fs::read(path) {
+        // Git may have changed the line endings on checkout.
+        Ok(found) if found == expected.as_bytes() || found == expected.replace('\n', "\r\n").as_bytes() => return None,
+        Ok(_) => "is stale: the model gives other content",
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => "is missing",
+        Err(error) => return Some(files::io_error("read", path, error)),
+    };
+    let stale = Diagnostic::new(Code::Stale, format!("`{}` {state}", path.display()));
+    Some(files::about(path, stale.with_help("run the same command without `--check`, and commit what it writes")))
+}
+
+fn summarise(subject: &Subject, reply: &mut Reply) {
+    let plant = &subject.plant;
+    reply.line(format!(
+        "{}: {}, {}",
+        subject.file,
+        count(plant.agents.len(), "agent"),
+        count(plant.buffers().count(), "buffer")
+    ));
+    reply.row("agents", list(plant.agents.iter().map(|agent| &agent.name)));
+    if plant.buffers().next().is_some() {
+        reply.row("buffers", list(plant.buffers().map(|buffer| subject.place_name(buffer))));
+    }
+    reply.row("as drawn", subject.as_drawn_sentence());
+    let mut treatments: Vec<_> = subject.synthesis.treatments.iter().collect();
+    treatments.sort_by_key(|treatment| std::cmp::Reverse(treatment.strategy));
+    for (index, treatment) in treatments.iter().take(SUBNETS_SHOWN).enumerate() {
+        for (number, line) in subject.treatment_lines(treatment).into_iter().enumerate() {
+            reply.row(
+                if index + number == 0 { "control" } else { "" },
+                if number == 0 { line } else { format!("  {line}") },
+            );
+        }
+    }
+    if treatments.len() > SUBNETS_SHOWN {
+        reply.row(
+            "",
+            format!("and {}; `--format json` lists all", count(treatments.len() - SUBNETS_SHOWN, "more subnet")),
+        );
+    }
+    reply.row("added", subject.additions_sentence());
+    reply.row("proof", subject.proof_sentence());
+    if let Some(freedom) = subject.freedom() {
+        reply.row("freedom", freedom);
+    }
+}

@@ -1,0 +1,190 @@
+//! What every stage reports: a code, a sentence, the elements involved, and what to change.
+
+mod code;
+mod source;
+pub(crate) mod words;
+
+use std::sync::Arc;
+
+pub(crate) use code::Code;
+pub(crate) use source::{Source, Span};
+
+use crate::analysis::{Exceeded, Limits};
+
+/// More labels than this bury the message.
+const MAX_LABELS: usize = 8;
+
+/// Whether a [`Diagnostic`] stops the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Severity {
+    /// Nothing is produced.
+    Error,
+    /// The result stands, but may not be what was meant.
+    Warning,
+}
+
+/// One finding about a model.
+#[derive(Clone, Debug)]
+pub struct Diagnostic(pub(crate) Box<Details>);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Details {
+    pub(crate) code: Code,
+    pub(crate) severity: Severity,
+    pub(crate) message: String,
+    /// The first is the main one.
+    pub(crate) labels: Vec<(Span, String)>,
+    pub(crate) help: String,
+    pub(crate) source: Option<Arc<Source>>,
+}
+
+impl Diagnostic {
+    pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
+        let (severity, message) = (code.severity(), message.into());
+        Self(Box::new(Details { code, severity, message, labels: Vec::new(), help: String::new(), source: None }))
+    }
+
+    pub(crate) fn at(self, span: Span, label: impl Into<String>) -> Self {
+        self.at_each([(span, label)])
+    }
+
+    pub(crate) fn at_each<S: Into<String>>(mut self, labels: impl IntoIterator<Item = (Span, S)>) -> Self {
+        let room = MAX_LABELS.saturating_sub(self.0.labels.len());
+        self.0.labels.extend(labels.into_iter().take(room).map(|(span, label)| (span, label.into())));
+        self
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = help.into();
+        self
+    }
+
+    pub(crate) fn as_warning(&self) -> Self {
+        let mut warning = self.clone();
+        warning.0.severity = Severity::Warning;
+        warning
+    }
+
+    pub(crate) fn within(mut self, source: &Arc<Source>) -> Self {
+        self.0.source.get_or_insert_with(|| Arc::clone(source));
+        self
+    }
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.0.severity == Severity::Error
+    }
+
+    /// `task` names what could not be finished, and starts the sentence.
+    pub(crate) fn exceeded(code: Code, task: &str, limit: Exceeded, limits: &Limits) -> Self {
+        let (bound, help) = match limit {
+            Exceeded::Markings => (words::count(limits.markings, "marking"), "raise the limit with `--max-markings`"),
+            Exceeded::Semiflows => {
+                (words::count(limits.semiflows, "semiflow"), "raise the limit with `--max-semiflows`")
+            }
+            Exceeded::Memory => {
+                (format!("{} MiB", words::grouped(limits.memory_mib)), "raise the limit with `--max-memory`")
+            }
+            Exceeded::Arithmetic => {
+                ("64-bit counts".to_owned(), "use smaller weights and markings; no flag raises this limit")
+            }
+        };
+        Self::new(code, format!("{task} within the limit of {bound}")).with_help(help)
+    }
+
+    /// The stable code, such as `LN305`. `livenet explain` describes each.
+    pub fn code(&self) -> &'static str {
+        self.0.code.as_str()
+    }
+
+    /// Whether this is an error or a warning.
+    pub fn severity(&self) -> Severity {
+        self.0.severity
+    }
+
+    /// What is wrong, in the model's own names.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What to change.
+    pub fn help(&self) -> &str {
+        &self.0.help
+    }
+
+    /// The name under which the model was read.
+    pub fn file(&self) -> Option<&str> {
+        self.0.source.as_ref().map(|source| source.name.as_str())
+    }
+
+    /// The line and column of the main element, both from 1.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        Some(self.0.source.as_ref()?.position(self.0.labels.first()?.0.start))
+    }
+}
+
+impl std::fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match (self.file(), self.position()) {
+            (Some(file), Some((line, column))) => write!(out, "{file}:{line}:{column}: ")?,
+            (Some(file), None) => write!(out, "{file}: ")?,
+            _ => {}
+        }
+        write!(out, "{}[{}]: {}", if self.is_error() { "error" } else { "warning" }, self.code(), self.message())?;
+        if self.help().is_empty() { Ok(()) } else { write!(out, "\n  help: {}", self.help()) }
+    }
+}
+
+/// Why a model could not be read, controlled or written.
+#[derive(Clone)]
+pub struct Error {
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) extra_tokens: Vec<(String, u64)>,
+    /// No smaller total of extra tokens would do.
+    pub(crate) fewest: bool,
+}
+
+impl Error {
+    pub(crate) fn within(mut self, source: &Arc<Source>) -> Self {
+        self.diagnostics = self.diagnostics.into_iter().map(|diagnostic| diagnostic.within(source)).collect();
+        self
+    }
+
+    /// At least one error, and any warnings found on the way.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Where no controller exists: ids of buffers, with the tokens that would make one exist.
+    pub fn extra_tokens(&self) -> &[(String, u64)] {
+        &self.extra_tokens
+    }
+}
+
+impl From<Vec<Diagnostic>> for Error {
+    fn from(diagnostics: Vec<Diagnostic>) -> Self {
+        Self { diagnostics, extra_tokens: Vec::new(), fewest: false }
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        vec![diagnostic].into()
+    }
+}
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+/// The same as `Display`, since `?` in a build script's `main` prints this.
+impl std::fmt::Debug for Error {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, out)
+    }
+}
+
+impl std::error::Error for Error {}

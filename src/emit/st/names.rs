@@ -1,0 +1,65 @@
+//! The part of each identifier that comes from the user. Every use puts a prefix before it.
+
+use crate::diagnostic::words::one_line;
+use crate::emit::identifiers::Identifiers;
+use crate::emit::{Program, Subject};
+use crate::net::PlaceId;
+
+const MAX_COMMENT: usize = 400;
+
+pub(super) struct Names {
+    pub(super) system: String,
+    pub(super) agents: Vec<String>,
+    pub(super) transitions: Vec<String>,
+    /// Per place of the closed loop; empty for the agents' own places.
+    pub(super) places: Vec<String>,
+    /// Per signal: `_store`, or `2_store` for the second of several senders.
+    pub(super) inputs: Vec<String>,
+}
+
+impl Names {
+    pub(super) fn new(subject: &Subject, program: &Program) -> Self {
+        let [mut blocks, mut transitions, mut stores] = [(); 3].map(|()| Identifiers::suffixes());
+        let agents = subject.plant.agents.iter().map(|agent| blocks.add(&agent.name)).collect();
+        let is_named = |place: PlaceId| subject.plant.is_buffer.get(place.index()) != Some(&false);
+        let place = |place| if is_named(place) { stores.add(subject.place_name(place)) } else { String::new() };
+        let places: Vec<String> = PlaceId::range(subject.place_count()).map(place).collect();
+        let mut inputs = Vec::new();
+        for senders in program.signals.chunk_by(|a, b| a.store == b.store) {
+            let name = &places[senders[0].store];
+            inputs.extend(
+                (1..=senders.len())
+                    .map(|number| if senders.len() == 1 { format!("_{name}") } else { format!("{number}_{name}") }),
+            );
+        }
+        Self {
+            system: blocks.add(&format!("{}_all", subject.document.title())),
+            agents,
+            transitions: subject
+                .plant
+                .net
+                .transitions()
+                .map(|transition| transitions.add(subject.transition_name(transition)))
+                .collect(),
+            places,
+            inputs,
+        }
+    }
+}
+
+/// Text that is safe between `(*` and `*)`: one line of ASCII that neither opens nor closes anything.
+pub(super) fn comment(text: &str) -> String {
+    if text.len() <= MAX_COMMENT && text.bytes().all(|byte| (b' '..b'{').contains(&byte) && byte != b'*') {
+        return text.to_owned();
+    }
+    let ascii = one_line(&deunicode::deunicode_with_tofu(text, "?"));
+    let short = if ascii.len() > MAX_COMMENT { format!("{}...", &ascii[..MAX_COMMENT]) } else { ascii };
+    // Braces start pragmas, which some compilers look for even in comments.
+    short
+        .replace('{', "[")
+        .replace('}', "]")
+        .replace("(*", "( *")
+        .replace("*)", "* )")
+        .replace("/*", "/ *")
+        .replace("*/", "* /")
+}

@@ -1,0 +1,310 @@
+//! A file's content, whatever its format: the net, its drawing, its labels and source spans.
+
+use rustc_hash::FxHashMap;
+
+use super::Format;
+use super::unique::Namer;
+use crate::diagnostic::words::quoted;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Document {
+    pub(crate) format: Format,
+    pub(crate) id: String,
+    pub(crate) name: Option<String>,
+    pub(crate) span: Span,
+    pub(crate) places: Vec<Place>,
+    pub(crate) transitions: Vec<Transition>,
+    pub(crate) arcs: Vec<Arc>,
+    pub(crate) notes: Vec<Note>,
+    /// The first transition of each pair ranks above the second.
+    pub(crate) priorities: Vec<(TransitionId, TransitionId)>,
+    /// In document order, so a page follows its parent.
+    pub(crate) pages: Vec<Page>,
+    pub(crate) references: Vec<Reference>,
+    pub(crate) foreign: Vec<Foreign>,
+    /// NUPN units, as hints for agents.
+    pub(crate) units: Vec<(String, Vec<PlaceId>)>,
+    /// The one PIPE token colour in use.
+    pub(crate) colour: Option<String>,
+    /// PIPE 5 shows and edits ids, so its names may be stale.
+    pub(crate) shows_ids: bool,
+    /// The size and colour on the `h` line of an `.ndr` file.
+    pub(crate) ndr_style: String,
+    /// The `<controller>` element of an enriched file. It informs, and nothing is derived from it.
+    pub(crate) enrichment: Option<String>,
+    /// Faults in labels stop synthesis, but not analysis or conversion.
+    pub(crate) label_faults: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Point {
+    pub(crate) x: f64,
+    pub(crate) y: f64,
+}
+
+/// What places and transitions share.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Node {
+    pub(crate) id: String,
+    pub(crate) name: Option<String>,
+    /// What the user calls it: its name if no other node has that name, else its id.
+    pub(crate) shown: String,
+    pub(crate) span: Span,
+    pub(crate) role: Option<(Role, Span)>,
+    pub(crate) uncontrollable: Option<Span>,
+    /// A TINA label, less the parts that state a role.
+    pub(crate) label: Option<String>,
+    pub(crate) page: usize,
+    pub(crate) position: Option<Point>,
+    pub(crate) name_offset: Option<Point>,
+    /// Where `.ndr` puts the name, the interval and the label.
+    pub(crate) anchors: [Option<&'static str>; 3],
+    pub(crate) foreign: Vec<Foreign>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Agent(String),
+    Buffer,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Place {
+    pub(crate) node: Node,
+    pub(crate) tokens: u64,
+    pub(crate) capacity: Option<u64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Transition {
+    pub(crate) node: Node,
+    pub(crate) interval: Option<Box<Interval>>,
+    pub(crate) stochastic: Option<Box<Stochastic>>,
+}
+
+/// A TINA firing interval other than `[0,w[`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Interval {
+    pub(crate) low: u64,
+    pub(crate) low_open: bool,
+    pub(crate) high: Option<u64>,
+    pub(crate) high_open: bool,
+}
+
+/// PIPE's timing of a transition, where it differs from the default.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Stochastic {
+    pub(crate) rate: String,
+    pub(crate) timed: bool,
+    pub(crate) infinite_server: bool,
+    pub(crate) priority: String,
+}
+
+impl Default for Stochastic {
+    fn default() -> Self {
+        Self { rate: "1.0".to_owned(), timed: false, infinite_server: false, priority: "1".to_owned() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ArcKind {
+    Input,
+    Output,
+    Read,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Arc {
+    /// Empty where the format has none.
+    pub(crate) id: String,
+    pub(crate) place: PlaceId,
+    pub(crate) transition: TransitionId,
+    pub(crate) kind: ArcKind,
+    pub(crate) weight: u64,
+    pub(crate) span: Span,
+    pub(crate) page: usize,
+    /// Most arcs have none, and large nets have many arcs.
+    pub(crate) detail: Option<Box<ArcDetail>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ArcDetail {
+    pub(crate) name: Option<String>,
+    /// From source to target, without the two ends. The flag is PIPE's `curvePoint`.
+    pub(crate) bends: Vec<(Point, bool)>,
+    /// The two ends of PIPE's path.
+    pub(crate) ends: Option<[(Point, bool); 2]>,
+    /// Angle and radius at each end of a curved `.ndr` edge, as written.
+    pub(crate) polar: Option<[(f64, f64); 2]>,
+    pub(crate) anchor: Option<&'static str>,
+    /// The reference nodes that stand for the place and for the transition.
+    pub(crate) via: [Option<usize>; 2],
+    pub(crate) foreign: Vec<Foreign>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Note {
+    pub(crate) name: Option<String>,
+    pub(crate) text: String,
+    pub(crate) span: Span,
+    pub(crate) position: Option<Point>,
+    pub(crate) size: Option<Point>,
+    /// PIPE's border, or TINA's flag.
+    pub(crate) border: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Page {
+    pub(crate) node: Node,
+    pub(crate) depth: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reference {
+    pub(crate) node: Node,
+    pub(crate) is_place: bool,
+    pub(crate) target: String,
+}
+
+/// XML that livenet carries through without understanding it.
+#[derive(Clone, Debug)]
+pub(crate) struct Foreign {
+    pub(crate) kind: ForeignKind,
+    /// The tool or element, for the list of what a conversion loses.
+    pub(crate) what: String,
+    pub(crate) xml: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ForeignKind {
+    /// A `<toolspecific>` element.
+    Tool,
+    /// Size, fill or line, inside `<graphics>`.
+    Style,
+    /// An element of PIPE's own vocabulary.
+    Pipe,
+    /// An element that no dialect written by livenet allows.
+    Other,
+}
+
+impl Node {
+    pub(crate) fn named(name: &str, span: Span) -> Self {
+        Self { id: name.to_owned(), name: Some(name.to_owned()), shown: name.to_owned(), span, ..Self::default() }
+    }
+}
+
+impl Arc {
+    pub(crate) fn new(kind: ArcKind, place: PlaceId, transition: TransitionId, weight: u64) -> Self {
+        Self { id: String::new(), place, transition, kind, weight, span: Span::default(), page: 0, detail: None }
+    }
+
+    pub(crate) fn bends(&self) -> &[(Point, bool)] {
+        self.detail.as_ref().map_or(&[], |detail| &detail.bends)
+    }
+}
+
+impl Interval {
+    pub(crate) fn boxed(self) -> Option<Box<Self>> {
+        (self.low != 0 || self.low_open || self.high.is_some()).then(|| Box::new(self))
+    }
+}
+
+impl Document {
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> + Clone {
+        self.places.iter().map(|place| &place.node).chain(self.transitions.iter().map(|transition| &transition.node))
+    }
+
+    pub(crate) fn nodes_mut(&mut self) -> impl Iterator<Item = &mut Node> {
+        let places = self.places.iter_mut().map(|place| &mut place.node);
+        places.chain(self.transitions.iter_mut().map(|transition| &mut transition.node))
+    }
+
+    pub(crate) fn place(&self, place: PlaceId) -> &Node {
+        &self.places[place].node
+    }
+
+    pub(crate) fn transition(&self, transition: TransitionId) -> &Node {
+        &self.transitions[transition].node
+    }
+
+    /// The source and the target.
+    pub(crate) fn ends(&self, arc: &Arc) -> [&Node; 2] {
+        let (place, transition) = (self.place(arc.place), self.transition(arc.transition));
+        if arc.kind == ArcKind::Output { [transition, place] } else { [place, transition] }
+    }
+
+    pub(crate) fn title(&self) -> &str {
+        self.name.as_deref().filter(|name| !name.is_empty()).unwrap_or(&self.id)
+    }
+
+    pub(super) fn choose_shown_names(&mut self) {
+        let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
+        self.nodes().for_each(|node| *uses.entry(node.name.as_deref().unwrap_or(&node.id)).or_default() += 1);
+        let usable = |name: &&str| !self.shows_ids && !name.is_empty() && uses.get(name) == Some(&1);
+        let shown: Vec<String> =
+            self.nodes().map(|node| node.name.as_deref().filter(usable).unwrap_or(&node.id).to_owned()).collect();
+        self.nodes_mut().zip(shown).for_each(|(node, shown)| node.shown = shown);
+    }
+
+    /// The net without regard to capacities. A read arc asks for its tokens and leaves them.
+    pub(crate) fn net(&self) -> Result<Net, Diagnostic> {
+        let mut sides = vec![[Vec::new(), Vec::new(), Vec::new()]; self.transitions.len()];
+        for arc in &self.arcs {
+            sides[arc.transition][arc.kind as usize].push((arc.place, arc.weight));
+        }
+        let mut net = Net { initial: self.places.iter().map(|place| place.tokens).collect(), ..Net::default() };
+        for (transition, [inputs, outputs, reads]) in self.transitions.iter().zip(sides) {
+            let bags = || -> Result<(Bag, Bag), Overflow> {
+                let (pre, post) = (Bag::collect(inputs)?, Bag::collect(outputs)?);
+                let read =
+                    reads.iter().fold(Bag::default(), |all, &(place, weight)| all.union(&Bag::one(place, weight)));
+                let looped = read.without(&pre);
+                if looped.is_empty() { Ok((pre, post)) } else { Ok((pre.plus(&looped)?, post.plus(&looped)?)) }
+            };
+            let (pre, post) = bags().map_err(|Overflow| {
+                Diagnostic::new(
+                    Code::InputLimit,
+                    format!("parallel arcs of {} weigh more than 64 bits hold", quoted(&transition.node.shown)),
+                )
+                .at(transition.node.span, "this transition")
+                .with_help("use smaller weights")
+            })?;
+            net.add_transition(pre, post);
+        }
+        Ok(net)
+    }
+
+    pub(crate) fn has_capacities(&self) -> bool {
+        self.places.iter().any(|place| place.capacity.is_some())
+    }
+
+    /// Turns each capacity into a complement place that holds the room left.
+    pub(crate) fn add_complements(&mut self) -> Result<(), Diagnostic> {
+        let net = self.net()?;
+        let mut namer = Namer::ignoring_case(self.nodes().flat_map(|node| [node.id.as_str(), node.shown.as_str()]));
+        let mut complement = vec![None; self.places.len()];
+        for id in net.places() {
+            let place = &mut self.places[id];
+            let Some(capacity) = place.capacity.take() else { continue };
+            let node = Node {
+                role: Some((Role::Buffer, place.node.span)),
+                page: place.node.page,
+                ..Node::named(&namer.fresh(&format!("{}_free", place.node.shown)), place.node.span)
+            };
+            let tokens = capacity.saturating_sub(place.tokens);
+            complement[id] = Some(PlaceId::new(self.places.len()));
+            self.places.push(Place { node, tokens, capacity: None });
+        }
+        for transition in net.transitions() {
+            for (place, change) in net.effect(transition) {
+                let Some(free) = complement[place] else { continue };
+                let kind = if change > 0 { ArcKind::Input } else { ArcKind::Output };
+                let Node { span, page, .. } = *self.place(place);
+                self.arcs.push(Arc { span, page, ..Arc::new(kind, free, transition, change.unsigned_abs() as u64) });
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,216 @@
+//! Makes a document one that the target format can hold, and says what that costs.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::{Arc, ArcKind, Document, Foreign, ForeignKind, Format, Node, Page, labels, layout, rename};
+use crate::diagnostic::words::{grouped, quoted};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::net::Overflow;
+
+/// PIPE and TINA's PNML reader count in signed 32 bits.
+const EDITOR_MAX: u64 = i32::MAX as u64;
+
+type Losses = BTreeSet<String>;
+
+impl Document {
+    /// Returns warnings of what was lost or renamed.
+    pub(crate) fn fit_to(&mut self, target: Format) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let mut lost = Losses::new();
+        if target != Format::Pipe && self.has_capacities() {
+            self.add_complements()?;
+            lost.insert("capacities (each became a complement place)".to_owned());
+        }
+        if target != Format::Iso || self.format != Format::Iso {
+            lose(
+                &mut lost,
+                self.pages.len() > 1 || !self.references.is_empty(),
+                "pages and reference nodes (all is on one page)",
+            );
+            self.flatten();
+        }
+        self.fit_arcs(target)?;
+        self.check_numbers(target)?;
+        self.drop_unsupported(target, &mut lost);
+        if target.is_xml() && self.pages.is_empty() {
+            self.pages.push(Page { node: Node { id: "page".to_owned(), ..Node::default() }, depth: 0 });
+        }
+        let mut renamed = None;
+        labels::keep_notes_true(self, |document| renamed = rename::fit_names(document, target, &mut lost));
+        if target == Format::Pipe {
+            labels::state_in_note(self);
+        }
+        if target != Format::Net {
+            if target != self.format && target != Format::Iso {
+                layout::shift_into_view(self);
+            }
+            layout::complete(self);
+            layout::place_notes(self, target == Format::Pipe);
+        }
+        self.format = target;
+        let losses = (!lost.is_empty()).then(|| {
+            Diagnostic::new(
+                Code::Lost,
+                format!("{} cannot hold: {}", target.name(), lost.into_iter().collect::<Vec<_>>().join("; ")),
+            )
+            .at(self.span, "in this net")
+            .with_help("keep the original file for these; the net itself fires as before")
+        });
+        Ok(losses.into_iter().chain(renamed).collect())
+    }
+
+    /// Puts all nodes on one page, moving the drawing of each further page clear of the others.
+    pub(crate) fn flatten(&mut self) {
+        if self.pages.len() > 1 {
+            layout::stack_pages(self);
+        }
+        let page_labels = self.pages.iter_mut().skip(1).flat_map(|page| std::mem::take(&mut page.node.foreign));
+        self.foreign.extend(page_labels.filter(|foreign| foreign.kind == ForeignKind::Tool));
+        self.pages.truncate(1);
+        self.references.clear();
+        self.nodes_mut().for_each(|node| node.page = 0);
+        for arc in &mut self.arcs {
+            arc.page = 0;
+            if let Some(detail) = arc.detail.as_mut().filter(|detail| detail.via != [None, None]) {
+                detail.via = [None, None];
+                detail.bends.clear();
+            }
+        }
+    }
+
+    /// Leaves at most one input and one output arc between two nodes, and no read arc.
+    pub(crate) fn simplify_arcs(&mut self) -> Result<(), Diagnostic> {
+        self.fit_arcs(Format::Pipe)
+    }
+
+    fn fit_arcs(&mut self, target: Format) -> Result<(), Diagnostic> {
+        self.arcs.retain(|arc| arc.weight > 0 || target == Format::Pipe);
+        let has_reads = self.arcs.iter().any(|arc| arc.kind == ArcKind::Read);
+        // PIPE tests parallel arcs one by one instead of adding them, and a drawing would hide one.
+        if has_reads || !matches!(target, Format::Iso | Format::Tina) {
+            self.merge_parallel_arcs().or_else(|Overflow| self.net().map(drop))?;
+        }
+        if has_reads && matches!(target, Format::Iso | Format::Pipe) {
+            let inputs = self.arcs.iter().filter(|arc| arc.kind == ArcKind::Input);
+            let taken: FxHashMap<_, _> = inputs.map(|arc| ((arc.place, arc.transition), arc.weight)).collect();
+            for arc in std::mem::take(&mut self.arcs) {
+                let weight = arc.weight.saturating_sub(taken.get(&(arc.place, arc.transition)).copied().unwrap_or(0));
+                match arc.kind {
+                    ArcKind::Read if weight == 0 => {}
+                    ArcKind::Read => {
+                        let back = Arc {
+                            span: arc.span,
+                            page: arc.page,
+                            ..Arc::new(ArcKind::Output, arc.place, arc.transition, weight)
+                        };
+                        self.arcs.extend([Arc { kind: ArcKind::Input, weight, ..arc }, back]);
+                    }
+                    _ => self.arcs.push(arc),
+                }
+            }
+            self.merge_parallel_arcs().or_else(|Overflow| self.net().map(drop))?;
+        }
+        Ok(())
+    }
+
+    fn merge_parallel_arcs(&mut self) -> Result<(), Overflow> {
+        let mut first = FxHashMap::default();
+        let mut merged: Vec<Arc> = Vec::with_capacity(self.arcs.len());
+        for arc in &self.arcs {
+            let index = *first.entry((arc.kind, arc.place, arc.transition)).or_insert(merged.len());
+            match merged.get_mut(index) {
+                Some(kept) if arc.kind == ArcKind::Read => kept.weight = kept.weight.max(arc.weight),
+                Some(kept) => kept.weight = kept.weight.checked_add(arc.weight).ok_or(Overflow)?,
+                None => merged.push(arc.clone()),
+            }
+        }
+        self.arcs = merged;
+        Ok(())
+    }
+
+    fn check_numbers(&self, target: Format) -> Result<(), Diagnostic> {
+        let markings = self
+            .places
+            .iter()
+            .map(|place| (place.tokens.max(place.capacity.unwrap_or(0)), &place.node, place.node.span));
+        let mut numbers = markings.chain(self.arcs.iter().map(|arc| (arc.weight, self.place(arc.place), arc.span)));
+        match numbers.find(|&(number, ..)| matches!(target, Format::Pipe | Format::Tina) && number > EDITOR_MAX) {
+            None => Ok(()),
+            Some((number, place, span)) => {
+                let message = format!(
+                    "{} counts up to {}, but {} needs {}",
+                    target.name(),
+                    grouped(EDITOR_MAX),
+                    quoted(&place.shown),
+                    grouped(number)
+                );
+                Err(Diagnostic::new(Code::TooLarge, message)
+                    .at(span, "too large")
+                    .with_help("use `--dialect iso`, or smaller numbers"))
+            }
+        }
+    }
+
+    fn drop_unsupported(&mut self, target: Format, lost: &mut Losses) {
+        let (from_pipe, is_tina) =
+            (self.format == Format::Pipe, matches!(target, Format::Tina | Format::Net | Format::Ndr));
+        let mut keep = |foreign: &mut Vec<Foreign>, on_transition: bool| {
+            foreign.retain(|item| {
+                let fits = match item.kind {
+                    // PIPE 5 takes any <toolspecific> on a transition for a rate, and then fails to load the file.
+                    ForeignKind::Tool if target == Format::Pipe => !on_transition && (from_pipe || item.xml.is_ascii()),
+                    ForeignKind::Tool => target.is_xml(),
+                    ForeignKind::Style => matches!(target, Format::Iso | Format::Tina),
+                    ForeignKind::Pipe => target == Format::Pipe,
+                    ForeignKind::Other => false,
+                };
+                lose(lost, !fits && item.what != "<token>", &item.what);
+                fits
+            });
+        };
+        if target == Format::Pipe || !target.is_xml() {
+            self.foreign.extend(
+                self.pages.drain(..).flat_map(|page| page.node.foreign).filter(|item| item.kind == ForeignKind::Tool),
+            );
+        }
+        keep(&mut self.foreign, false);
+        self.places.iter_mut().for_each(|place| keep(&mut place.node.foreign, false));
+        self.transitions.iter_mut().for_each(|transition| keep(&mut transition.node.foreign, true));
+        self.references.iter_mut().for_each(|reference| keep(&mut reference.node.foreign, false));
+        self.arcs.iter_mut().filter_map(|arc| arc.detail.as_mut()).for_each(|detail| keep(&mut detail.foreign, false));
+
+        if !is_tina {
+            lose(
+                lost,
+                self.transitions.iter_mut().filter_map(|transition| transition.interval.take()).count() > 0,
+                "firing intervals",
+            );
+            lose(lost, !std::mem::take(&mut self.priorities).is_empty(), "priorities");
+            lose(lost, self.nodes_mut().filter_map(|node| node.label.take()).count() > 0, "TINA's node labels");
+        }
+        if target != Format::Pipe {
+            lose(
+                lost,
+                self.transitions.iter_mut().filter_map(|transition| transition.stochastic.take()).count() > 0,
+                "PIPE's rates and priorities",
+            );
+        }
+        let has_arc_names = self.arcs.iter().any(|arc| arc.detail.as_ref().is_some_and(|detail| detail.name.is_some()));
+        lose(lost, has_arc_names && !matches!(target, Format::Iso | Format::Tina), "names of arcs");
+        lose(lost, target == Format::Pipe && self.name.take().is_some_and(|name| name != self.id), "the net's name");
+        lose(lost, !target.is_xml() && self.enrichment.take().is_some(), "the description of the controller");
+        lose(lost, target == Format::Net && self.nodes().any(|node| node.position.is_some()), "the drawing");
+        lose(
+            lost,
+            target == Format::Ndr && self.arcs.iter().any(|arc| arc.bends().len() > 2),
+            "more than two bends on an arc",
+        );
+    }
+}
+
+fn lose(lost: &mut Losses, happens: bool, what: &str) {
+    if happens && !lost.contains(what) {
+        lost.insert(what.to_owned());
+    }
+}

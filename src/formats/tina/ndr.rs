@@ -1,0 +1,124 @@
+//! One line of an `.ndr` file.
+
+use std::f64::consts::TAU;
+
+use super::builder::{Builder, Named, refuse_special};
+use super::scan::Line;
+use crate::diagnostic::words::quoted;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::formats::refusals::duplicate;
+use crate::formats::{Arc, ArcDetail, ArcKind, Interval, Point};
+
+pub(super) fn read_line(builder: &mut Builder, line: &mut Line<'_>) -> Result<(), Diagnostic> {
+    let before = line.clone();
+    match line.word().0 {
+        "p" => read_place(builder, line),
+        "t" => read_transition(builder, line),
+        "e" => read_edge(builder, line),
+        "n" | "a" => line.point().and_then(|position| builder.read_note(line, Some(position))),
+        "h" => {
+            builder.read_title(line)?;
+            builder.document.ndr_style = line.rest().trim_end().to_owned();
+            while !line.word().0.is_empty() {}
+            Ok(())
+        }
+        _ => Err(before.expected("`p`, `t`, `e`, `n` or `h`")),
+    }
+}
+
+fn new_name(builder: &Builder, line: &mut Line<'_>) -> Result<(String, Span), Diagnostic> {
+    let (name, span) = line.name()?;
+    builder.names.get(&name).map_or(Ok(()), |&first| Err(duplicate(&name, builder.span_of(first), span)))?;
+    Ok((name, span))
+}
+
+/// Returns the label's anchor.
+fn read_label(builder: &mut Builder, line: &mut Line<'_>, owner: String) -> Result<Option<&'static str>, Diagnostic> {
+    if line.rest().is_empty() {
+        return Ok(None);
+    }
+    builder.labels.insert(owner, line.name()?);
+    line.anchor().map(Some)
+}
+
+fn read_place(builder: &mut Builder, line: &mut Line<'_>) -> Result<(), Diagnostic> {
+    let (position, (name, span)) = (line.point()?, new_name(builder, line)?);
+    let id = builder.place(&name, span)?;
+    let (tokens, anchors) = (line.number()?, [Some(line.anchor()?), None, read_label(builder, line, name)?]);
+    let place = &mut builder.document.places[id];
+    (place.tokens, place.node.position, place.node.anchors) = (tokens, Some(position), anchors);
+    Ok(())
+}
+
+fn read_transition(builder: &mut Builder, line: &mut Line<'_>) -> Result<(), Diagnostic> {
+    let (position, (name, span)) = (line.point()?, new_name(builder, line)?);
+    let id = builder.transition(&name, span)?;
+    let name_anchor = line.anchor().ok();
+    let (low_open, low) = (line.eat("-"), line.number()?);
+    let (high_open, high) = (line.eat("-"), if line.eat("w") { None } else { Some(line.number()?) });
+    let anchor = Some(line.anchor()?);
+    let anchors = [name_anchor.or(anchor), anchor, read_label(builder, line, name)?];
+    let transition = &mut builder.document.transitions[id];
+    transition.interval = Interval { low, low_open, high, high_open: high_open || high.is_none() }.boxed();
+    (transition.node.position, transition.node.anchors) = (Some(position), anchors);
+    Ok(())
+}
+
+fn read_edge(builder: &mut Builder, line: &mut Line<'_>) -> Result<(), Diagnostic> {
+    let start = line.offset();
+    let (from, from_span) = line.name()?;
+    // A name may be all digits, so only the number of fields tells a curved edge from a straight one.
+    let mut ahead = line.clone();
+    let curve = (|| {
+        Ok::<_, Diagnostic>(((ahead.decimal()?, ahead.decimal()?), ahead.name()?, (ahead.decimal()?, ahead.decimal()?)))
+    })();
+    let ((to, to_span), polar) = match curve {
+        Ok((first, name, second)) => {
+            *line = ahead;
+            (name, Some([first, second]))
+        }
+        Err(_) => (line.name()?, None),
+    };
+    refuse_special(line, &from, &to, start)?;
+    let (is_read, weight, anchor) = (line.eat("?"), line.number()?, line.anchor()?);
+    let end = |name: &str, span: Span| {
+        builder.names.get(name).copied().ok_or_else(|| {
+            Diagnostic::new(Code::BadArc, format!("this arc is dangling: no node before it is called {}", quoted(name)))
+                .at(span, "dangling arc")
+                .with_help("declare each node before the edges that use it")
+        })
+    };
+    let mut arc = match (end(&from, from_span)?, end(&to, to_span)?, is_read) {
+        (Named::Place(place), Named::Transition(transition), true) => {
+            Arc::new(ArcKind::Read, place, transition, weight)
+        }
+        (Named::Place(place), Named::Transition(transition), false) => {
+            Arc::new(ArcKind::Input, place, transition, weight)
+        }
+        (Named::Transition(transition), Named::Place(place), false) => {
+            Arc::new(ArcKind::Output, place, transition, weight)
+        }
+        (Named::Transition(above), Named::Transition(below), false) => {
+            builder.document.priorities.push((above, below));
+            return Ok(());
+        }
+        _ => {
+            return Err(Diagnostic::new(
+                Code::BadArc,
+                format!("an arc of this kind cannot lead from {} to {}", quoted(&from), quoted(&to)),
+            )
+            .at(line.since(start), "this arc")
+            .with_help("an arc joins a place and a transition, and a read arc starts at the place"));
+        }
+    };
+    let centres = builder.document.ends(&arc).map(|node| node.position.unwrap_or_default());
+    let control_point = |(centre, (angle, radius)): (Point, (f64, f64))| {
+        let (sin, cos) = (angle * TAU).sin_cos();
+        (Point { x: (centre.x + radius * cos).round() + 0.0, y: (centre.y - radius * sin).round() + 0.0 }, false)
+    };
+    let bends = centres.into_iter().zip(polar.into_iter().flatten()).map(control_point).collect();
+    (arc.span, arc.detail) =
+        (line.since(start), Some(Box::new(ArcDetail { bends, polar, anchor: Some(anchor), ..ArcDetail::default() })));
+    builder.document.arcs.extend(Some(arc).filter(|_| weight > 0));
+    Ok(())
+}

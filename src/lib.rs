@@ -1,0 +1,37 @@
+//! Finds the agents and buffers in a Petri net, synthesizes a distributed controller that keeps it
+//! live, proves it, and writes PNML, Structured Text or Rust.
+//!
+//! The library does no I/O: bytes go in and text comes out.
+//!
+//! ```
+//! use livenet::{Artifact, Model, Options};
+//!
+//! let bytes = include_bytes!("../fixtures/paper/shared-steps.pnml");
+//! let design = Model::read("shared-steps.pnml", bytes)?.synthesize(&Options::default())?;
+//! assert!(design.render(Artifact::StructuredText)?.text.contains("FUNCTION_BLOCK"));
+//! # Ok::<(), livenet::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs, unreachable_pub, clippy::unwrap_used, clippy::expect_used)]
+
+mod analysis;
+mod cli;
+mod design;
+mod diagnostic;
+mod emit;
+mod formats;
+mod model;
+mod net;
+mod proof;
+mod ssp;
+mod synthesis;
+
+pub use analysis::Limits;
+#[doc(hidden)]
+pub use cli::main as cli_main;
+pub use design::{Artifact, Design};
+pub use diagnostic::{Diagnostic, Error, Severity};
+pub use formats::Format;
+pub use model::{Model, Options, Output};
+pub use synthesis::Strategy;

@@ -1,0 +1,114 @@
+//! A model file, read.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::analysis::Limits;
+use crate::diagnostic::{Diagnostic, Error, Source};
+use crate::formats::{self, Document, Format};
+use crate::net::Net;
+use crate::{Design, Strategy, ssp, synthesis};
+
+/// A place/transition net with its drawing and labels.
+#[derive(Debug)]
+pub struct Model {
+    pub(crate) source: Arc<Source>,
+    pub(crate) drawn: Document,
+    warnings: Vec<Diagnostic>,
+}
+
+/// Settings for [`Model::synthesize`]. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How the controller is built.
+    pub strategy: Strategy,
+    /// The format of the nets written. By default it is the PNML dialect of the model's own editor.
+    pub dialect: Option<Format>,
+    /// Whether Structured Text keeps its state over a power cut.
+    pub retain: bool,
+    /// Bounds on the searches.
+    pub limits: Limits,
+}
+
+/// The content of a file to write.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Output {
+    /// The whole file.
+    pub text: String,
+    /// What the format could not hold, and what had to be renamed.
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub(crate) fn located(diagnostics: impl IntoIterator<Item = Diagnostic>, source: &Arc<Source>) -> Vec<Diagnostic> {
+    diagnostics.into_iter().map(|diagnostic| diagnostic.within(source)).collect()
+}
+
+impl Model {
+    /// Reads PNML, `.net` or `.ndr`, which it tells by the content. `name` appears in diagnostics and generated headers.
+    pub fn read(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        Self::pick(name, bytes, None)
+    }
+
+    /// As [`Model::read`], for a file with several nets: `net` is the id or the name of the one to read.
+    pub fn read_net(name: &str, bytes: &[u8], net: &str) -> Result<Self, Error> {
+        Self::pick(name, bytes, Some(net))
+    }
+
+    pub(crate) fn pick(name: &str, bytes: &[u8], net: Option<&str>) -> Result<Self, Error> {
+        let (text, fault) = formats::decode(bytes);
+        let source = Arc::new(Source::new(name, text));
+        let read = fault.map_or_else(|| formats::read(&source.text, net), |fault| Err(vec![fault]));
+        let (drawn, warnings) = read.map_err(|errors| located(errors, &source))?;
+        Ok(Self { warnings: located(warnings, &source), source, drawn })
+    }
+
+    /// The format that the model was read from.
+    pub fn format(&self) -> Format {
+        self.drawn.format
+    }
+
+    /// What reading had to assume.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The same net in any format.
+    pub fn convert(&self, format: Format) -> Result<Output, Error> {
+        let (text, warnings) =
+            formats::write(self.drawn.clone(), format).map_err(|fault| fault.within(&self.source))?;
+        let stale_labels = self.drawn.label_faults.iter().map(Diagnostic::as_warning);
+        Ok(Output { text, warnings: located(stale_labels.chain(warnings), &self.source) })
+    }
+
+    /// The document with each capacity as a complement place, and its net.
+    pub(crate) fn unfolded(&self) -> Result<(Cow<'_, Document>, Net), Error> {
+        let mut document = Cow::Borrowed(&self.drawn);
+        if document.has_capacities() {
+            document.to_mut().add_complements().map_err(|fault| fault.within(&self.source))?;
+        }
+        let net = document.net().map_err(|fault| fault.within(&self.source))?;
+        Ok((document, net))
+    }
+
+    /// Finds the agents and buffers, builds a controller, and proves it live.
+    pub fn synthesize(&self, options: &Options) -> Result<Design, Error> {
+        let (document, net) = self.unfolded()?;
+        let (plant, found) = ssp::recognise(&document, &net, &options.limits);
+        let mut diagnostics =
+            located(self.warnings.iter().cloned().chain(document.timing_warning()).chain(found), &self.source);
+        let Some(plant) = plant else { return Err(diagnostics.into()) };
+        match synthesis::synthesize(&document, &plant, options.strategy, &options.limits) {
+            Ok(mut synthesis) => {
+                diagnostics.extend(located(synthesis.warnings.drain(..), &self.source));
+                Ok(Design::new(self, document.into_owned(), plant, synthesis, options, diagnostics))
+            }
+            Err(error) => {
+                let mut error = error.within(&self.source);
+                error.diagnostics.splice(0..0, diagnostics);
+                Err(error)
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Multisets of places: the inputs or outputs of a transition.
+
+use super::PlaceId;
+
+/// A token count left the range of 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Overflow;
+
+/// Sorted by place, with no zero weight, so equal bags compare equal.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Bag(Vec<(PlaceId, u64)>);
+
+impl Bag {
+    pub(crate) fn one(place: PlaceId, weight: u64) -> Self {
+        Self(if weight == 0 { Vec::new() } else { vec![(place, weight)] })
+    }
+
+    /// Adds up the weights of repeated places.
+    pub(crate) fn collect(items: impl IntoIterator<Item = (PlaceId, u64)>) -> Result<Self, Overflow> {
+        let mut items: Vec<_> = items.into_iter().filter(|&(_, weight)| weight > 0).collect();
+        items.sort_unstable();
+        let mut overflowed = false;
+        items.dedup_by(|next, kept| {
+            if next.0 == kept.0 {
+                let (sum, carry) = kept.1.overflowing_add(next.1);
+                kept.1 = sum;
+                overflowed |= carry;
+            }
+            next.0 == kept.0
+        });
+        if overflowed { Err(Overflow) } else { Ok(Self(items)) }
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = (PlaceId, u64)> + Clone + '_ {
+        self.0.iter().copied()
+    }
+
+    pub(crate) fn places(&self) -> impl Iterator<Item = PlaceId> + Clone + '_ {
+        self.0.iter().map(|&(place, _)| place)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn weight(&self, place: PlaceId) -> u64 {
+        self.0.binary_search_by_key(&place, |&(p, _)| p).map_or(0, |at| self.0[at].1)
+    }
+
+    pub(crate) fn plus(&self, other: &Self) -> Result<Self, Overflow> {
+        Self::collect(self.iter().chain(other.iter()))
+    }
+
+    /// What is left of `self` after taking away as much of `other` as there is.
+    pub(crate) fn without(&self, other: &Self) -> Self {
+        let left = self.iter().map(|(place, weight)| (place, weight.saturating_sub(other.weight(place))));
+        Self(left.filter(|&(_, weight)| weight > 0).collect())
+    }
+
+    pub(crate) fn contains(&self, other: &Self) -> bool {
+        other.iter().all(|(place, weight)| self.weight(place) >= weight)
+    }
+
+    /// The smallest bag that contains both.
+    pub(crate) fn union(&self, other: &Self) -> Self {
+        let mut items: Vec<_> = self.iter().chain(other.iter()).collect();
+        items.sort_unstable_by_key(|&(place, weight)| (place, std::cmp::Reverse(weight)));
+        items.dedup_by_key(|item| item.0);
+        Self(items)
+    }
+
+    pub(crate) fn filter(&self, keep: impl Fn(PlaceId) -> bool) -> Self {
+        Self(self.iter().filter(|&(place, _)| keep(place)).collect())
+    }
+
+    /// `rename` must send different places to different places; `None` drops one.
+    pub(crate) fn renamed(&self, rename: impl Fn(PlaceId) -> Option<PlaceId>) -> Self {
+        let mut items: Vec<_> = self.iter().filter_map(|(place, weight)| Some((rename(place)?, weight))).collect();
+        items.sort_unstable();
+        Self(items)
+    }
+}

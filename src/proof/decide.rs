@@ -1,0 +1,155 @@
+//! Whether every label of one net stays possible, by the cheapest exact method that applies.
+
+use super::replay;
+use crate::analysis::states::{Labels, Liveness, StateSpace, Stop, Trap};
+use crate::analysis::{self, Exceeded, Limits, linear};
+use crate::net::Net;
+use crate::ssp::Step;
+
+/// Budgets of explorations, in markings times nodes.
+const GLANCE_WORK: usize = 2_000_000;
+const ATTEMPT_WORK: usize = 60_000_000;
+/// Steps of the search for a deadlock, per node and at least.
+const WALK_WORK: (usize, usize) = (40, 20_000);
+
+#[derive(Clone)]
+pub(crate) struct Problem {
+    pub(crate) net: Net,
+    pub(crate) labels: Labels,
+    /// Per transition, how often it fires in the prefix and in a round; all zero without a turn order.
+    pub(crate) schedule: Vec<[u64; 2]>,
+    /// Per transition, its step if it moves a token that stays in this net as its agent's only one.
+    pub(crate) seats: Vec<Option<Step>>,
+    pub(crate) is_turn: Vec<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    /// Only a small exploration.
+    Glance,
+    /// Every method, within a budget, since there is a fallback.
+    Attempt,
+    /// Every method, up to the user's limits.
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Exploration { markings: usize },
+    Reduced { markings: usize },
+    ChoiceFree { firings: u64 },
+    JoinFree,
+    Replay { firings: u64 },
+}
+
+pub(crate) enum Verdict {
+    Live(Method),
+    Trapped(Trap),
+    Undecided(Exceeded),
+}
+
+impl Problem {
+    pub(crate) fn new(net: Net, labels: Labels) -> Self {
+        let (places, transitions) = (net.place_count(), net.transition_count());
+        Self {
+            net,
+            labels,
+            schedule: vec![[0, 0]; transitions],
+            seats: vec![None; transitions],
+            is_turn: vec![false; places],
+        }
+    }
+
+    pub(crate) fn decide(&self, effort: Effort, limits: &Limits) -> Verdict {
+        let net = &self.net;
+        let glance = || {
+            self.explore(
+                StateSpace::new,
+                &Limits {
+                    markings: limits.markings.min(Limits::DEFAULT.attempt(net, GLANCE_WORK).markings),
+                    ..*limits
+                },
+            )
+        };
+        if effort == Effort::Glance {
+            return glance();
+        }
+        let attempt = limits.attempt(net, ATTEMPT_WORK);
+        let methods: [&dyn Fn() -> Verdict; 5] = [
+            &|| self.by_structure(limits).map_or(Verdict::Undecided(Exceeded::Markings), Verdict::Live),
+            &glance,
+            &|| self.refute().map_or(Verdict::Undecided(Exceeded::Markings), Verdict::Trapped),
+            &|| self.explore(StateSpace::reduced, if effort == Effort::Full { limits } else { &attempt }),
+            &|| self.explore(StateSpace::new, if effort == Effort::Full { limits } else { &attempt }),
+        ];
+        let mut verdict = Verdict::Undecided(Exceeded::Markings);
+        for method in methods {
+            if let Verdict::Undecided(_) = verdict {
+                verdict = method();
+            }
+        }
+        verdict
+    }
+
+    fn by_structure(&self, limits: &Limits) -> Option<Method> {
+        if self.schedule.iter().any(|&[_, round]| round > 0) {
+            replay::run(self, &self.schedule, limits).map(|firings| Method::Replay { firings })
+        } else if self.net.is_choice_free() {
+            let period: Vec<[u64; 2]> = linear::period(&self.net).ok()??.into_iter().map(|count| [0, count]).collect();
+            replay::run(self, &period, limits).map(|firings| Method::ChoiceFree { firings })
+        } else {
+            (self.labels.lost(self.net.transitions()).is_empty() && self.has_spare_token()?).then_some(Method::JoinFree)
+        }
+    }
+
+    /// A connected, join-free, conservative and consistent net is strongly connected. If it has more
+    /// weighted tokens than it takes to leave each place one short of its heaviest arc, some place
+    /// always enables all its outputs, and firing towards any place ends up filling that place.
+    fn has_spare_token(&self) -> Option<bool> {
+        let net = &self.net;
+        (net.pre.iter().all(|pre| pre.len() == 1) && net.components().len() == 1).then_some(())?;
+        (!linear::t_system(net).widest_support().ok()?.contains(&false)).then_some(())?;
+        let weights =
+            Some(linear::p_system(net).widest_solution().ok()?).filter(|weights| weights.len() == net.place_count())?;
+        let mut heaviest = vec![0_u64; net.place_count()];
+        net.pre
+            .iter()
+            .flat_map(|pre| pre.iter())
+            .for_each(|(place, weight)| heaviest[place] = heaviest[place].max(weight));
+        let total = |count: &dyn Fn(usize) -> Option<u64>| {
+            weights.iter().try_fold(0_u128, |sum, &(place, weight)| {
+                sum.checked_add(u128::from(weight) * u128::from(count(place)?))
+            })
+        };
+        Some(total(&|place| Some(net.initial[place]))? > total(&|place| heaviest[place].checked_sub(1))?)
+    }
+
+    fn refute(&self) -> Option<Trap> {
+        let net = &self.net;
+        let never = analysis::never_enabled(net);
+        let lost = self.labels.lost(net.transitions().filter(|transition| never.binary_search(transition).is_err()));
+        if !lost.is_empty() {
+            return Some(Trap { trace: Vec::new(), lost, is_deadlock: never.len() == net.transition_count() });
+        }
+        let trace = analysis::walk_into_deadlock(net, WALK_WORK.0 * net.transition_count() + WALK_WORK.1)?;
+        (self.labels.count > 0).then(|| Trap { trace, lost: self.labels.lost([]), is_deadlock: true })
+    }
+
+    fn explore<'a>(&'a self, start: fn(&'a Net) -> StateSpace<'a>, limits: &Limits) -> Verdict {
+        // So few markings could hardly fire every transition.
+        if limits.markings < self.net.transition_count() / 4 {
+            return Verdict::Undecided(Exceeded::Markings);
+        }
+        let mut space = start(&self.net);
+        match space.run(limits, &|_| ()) {
+            Err(Stop::Limit(limit)) if space.first_dead().is_none() => Verdict::Undecided(limit),
+            Err(Stop::Unbounded(_)) if space.first_dead().is_none() => Verdict::Undecided(Exceeded::Markings),
+            _ => match space.liveness(&self.labels) {
+                Liveness::Live if space.is_reduced() => Verdict::Live(Method::Reduced { markings: space.len() }),
+                Liveness::Live => Verdict::Live(Method::Exploration { markings: space.len() }),
+                Liveness::Trapped(trap) => Verdict::Trapped(trap),
+                Liveness::Inconclusive => Verdict::Undecided(Exceeded::Markings),
+            },
+        }
+    }
+}

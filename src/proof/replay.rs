@@ -1,0 +1,126 @@
+//! Liveness from one run of a prefix and a round.
+//!
+//! Transitions that could disable each other form a group. If the group's own turn places allow
+//! only one member at a time, its order is the same in every run, and no firing disables another.
+//! All runs are then reorderings of one, so a round that restores its marking goes on for ever in each.
+//! A choice-free net is the case in which every group has one member.
+
+use super::Problem;
+use crate::analysis::Limits;
+use crate::net::{Marking, Partition, PlaceId, TransitionId};
+
+/// Looks at transitions, in all: so many, and more for each transition.
+const WORK: (usize, usize) = (50_000_000, 200);
+
+struct Replay<'a> {
+    problem: &'a Problem,
+    consumers: Vec<Vec<TransitionId>>,
+    marking: Marking,
+    group_of: Vec<usize>,
+    /// Per group, the members whose turn places allow them.
+    allowed: Vec<usize>,
+    is_alone: Vec<bool>,
+    work: usize,
+}
+
+/// Returns the number of firings if the schedule proves the net live.
+pub(super) fn run(problem: &Problem, schedule: &[[u64; 2]], limits: &Limits) -> Option<u64> {
+    let net = &problem.net;
+    problem.labels.lost(net.transitions().filter(|&transition| schedule[transition][1] > 0)).is_empty().then_some(())?;
+    let (consumers, producers) = (net.consumers(), net.producers());
+    let mut groups = Partition::new(net.transition_count());
+    let mut first_at = rustc_hash::FxHashMap::default();
+    for (transition, seat) in problem.seats.iter().enumerate() {
+        seat.iter().for_each(|seat| groups.join_all([*first_at.entry(seat.from).or_insert(transition), transition]));
+    }
+    for place in net.places() {
+        // An agent is in one place at a time, so its steps from different places never compete.
+        let agent = |&transition: &TransitionId| problem.seats[transition].map(|seat| seat.agent);
+        let takers = &consumers[place];
+        if problem.is_turn[place] {
+            groups.join_all(takers.iter().chain(&producers[place]).map(|transition| transition.index()));
+        } else if takers.iter().any(|taker| agent(taker).is_none() || agent(taker) != agent(&takers[0])) {
+            groups.join_all(takers.iter().map(|transition| transition.index()));
+        }
+    }
+    let group_of: Vec<usize> = (0..net.transition_count()).map(|transition| groups.find(transition)).collect();
+    let mut is_alone = vec![true; group_of.len()];
+    group_of
+        .iter()
+        .enumerate()
+        .filter(|&(member, &group)| member != group)
+        .for_each(|(_, &group)| is_alone[group] = false);
+    let work = limits.work(WORK.0) + WORK.1 * group_of.len();
+    let mut replay = Replay {
+        problem,
+        consumers,
+        marking: net.initial.clone(),
+        allowed: vec![0; group_of.len()],
+        group_of,
+        is_alone,
+        work,
+    };
+    for transition in net.transitions() {
+        replay.allowed[replay.group_of[transition]] += usize::from(replay.has_turn(transition));
+    }
+
+    replay.fire_all(schedule.iter().map(|counts| counts[0]).collect())?;
+    let start = replay.marking.clone();
+    replay.fire_all(schedule.iter().map(|counts| counts[1]).collect())?;
+    // A group that has stopped for good must not be left with a choice either.
+    let is_settled = replay.marking == start && replay.allowed.iter().all(|&members| members <= 1);
+    is_settled.then(|| schedule.iter().flatten().fold(0, |sum: u64, &count| sum.saturating_add(count)))
+}
+
+impl Replay<'_> {
+    fn has_turn(&self, transition: TransitionId) -> bool {
+        self.problem.net.pre[transition]
+            .iter()
+            .all(|(place, weight)| !self.problem.is_turn[place] || self.marking[place] >= weight)
+    }
+
+    fn set(&mut self, place: PlaceId, tokens: u64) {
+        let with_turn = |this: &Self| this.consumers[place].iter().filter(|&&other| this.has_turn(other)).count();
+        match self.consumers[place].first().filter(|_| self.problem.is_turn[place]) {
+            Some(&member) => {
+                self.allowed[self.group_of[member]] -= with_turn(self);
+                self.marking[place] = tokens;
+                self.allowed[self.group_of[member]] += with_turn(self);
+            }
+            None => self.marking[place] = tokens,
+        }
+    }
+
+    fn fire_all(&mut self, mut remaining: Vec<u64>) -> Option<()> {
+        let net = &self.problem.net;
+        let mut ready: Vec<TransitionId> = net.transitions().rev().collect();
+        // Each transition is ready, or waits at one place that is short for it.
+        let mut waiting: Vec<Vec<TransitionId>> = vec![Vec::new(); net.place_count()];
+        while let Some(transition) = ready.pop() {
+            self.work = self.work.checked_sub(1)?;
+            let is_short = |&(place, weight): &(PlaceId, u64)| self.marking[place] < weight;
+            if remaining[transition] == 0 {
+                continue;
+            } else if let Some((place, _)) =
+                net.pre[transition].iter().filter(is_short).max_by_key(|&(place, _)| self.problem.is_turn[place])
+            {
+                waiting[place].push(transition);
+                continue;
+            }
+            let group = self.group_of[transition];
+            (self.allowed[group] == 1).then_some(())?;
+            let affordable = net.pre[transition].iter().map(|(place, weight)| self.marking[place] / weight);
+            let times = if self.is_alone[group] { affordable.fold(remaining[transition], u64::min) } else { 1 };
+            remaining[transition] -= times;
+            for (place, weight) in net.pre[transition].iter() {
+                self.set(place, self.marking[place].checked_sub(weight.checked_mul(times)?)?);
+            }
+            ready.push(transition);
+            for (place, weight) in net.post[transition].iter() {
+                self.set(place, self.marking[place].checked_add(weight.checked_mul(times)?)?);
+                ready.append(&mut waiting[place]);
+            }
+        }
+        remaining.iter().all(|&count| count == 0).then_some(())
+    }
+}

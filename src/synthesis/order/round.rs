@@ -1,0 +1,147 @@
+//! Finds a prefix, and after it a round that fires every transition and returns to its own start.
+//! A live controller of any kind exists exactly when such a run does.
+
+use super::guided::{Attempt, LastExits, last_exits};
+use crate::analysis::states::{StateSpace, Stop};
+use crate::analysis::{self, Exceeded, Graph, Limits, StateId, linear};
+use crate::net::{Net, TransitionId};
+use crate::proof::Problem;
+
+/// Looks at transitions for all guided attempts: so many, and more for each transition.
+const GUIDED_WORK: (usize, usize) = (20_000_000, 400);
+/// Attempts in all: so many, and one more for each place.
+const ATTEMPTS: usize = 8;
+/// How often an attempt goes on from where it got stuck, with the run so far as its prefix.
+const CONTINUATIONS: usize = 3;
+/// With more firings per transition than this, long runs of one transition keep the order short.
+const LONG_PERIOD: u64 = 8;
+const FIRST_SEARCH: usize = 4_000;
+
+pub(crate) struct Run {
+    pub(super) prefix: Vec<TransitionId>,
+    pub(super) round: Vec<TransitionId>,
+}
+
+pub(crate) enum NoRound {
+    /// No round exists. These transitions starve in the best case.
+    Starves(Vec<TransitionId>),
+    Undecided(Exceeded),
+}
+
+pub(crate) fn find_round(problem: &Problem, limits: &Limits) -> Result<Run, NoRound> {
+    let net = &problem.net;
+    let never = analysis::never_enabled(net);
+    if !never.is_empty() {
+        return Err(NoRound::Starves(never));
+    }
+    let repeatable = linear::t_system(net).widest_solution().map_err(NoRound::Undecided)?;
+    if repeatable.len() < net.transition_count() {
+        let starves =
+            |transition: &TransitionId| repeatable.binary_search_by_key(&transition.index(), |entry| entry.0).is_err();
+        return Err(NoRound::Starves(net.transitions().filter(starves).collect()));
+    }
+    let period: Vec<u64> = repeatable.into_iter().map(|(_, count)| count).collect();
+    guided(problem, &period, limits).map_or_else(|| exhaustive(net, limits), Ok)
+}
+
+fn guided(problem: &Problem, period: &[u64], limits: &Limits) -> Option<Run> {
+    let net = &problem.net;
+    let mut work = limits.work(GUIDED_WORK.0) + GUIDED_WORK.1 * net.transition_count();
+    let firings =
+        period.iter().try_fold(0_u64, |sum, &count| sum.checked_add(count)).filter(|&firings| firings < work as u64)?;
+    let mut seeds = vec![u64::from(firings > LONG_PERIOD * period.len() as u64); net.place_count()];
+    let (exits, mut random) = ([last_exits(problem), LastExits::default()], fastrand::Rng::with_seed(1));
+    for number in 0..ATTEMPTS + net.place_count() {
+        let (mut prefix, mut marking, mut stuck) = (Vec::new(), net.initial.clone(), None);
+        for _ in 0..if number % 4 == 3 { CONTINUATIONS } else { 1 } {
+            let mut attempt = Attempt::new(
+                net,
+                marking,
+                period,
+                &seeds,
+                &exits[usize::from(number % 3 == 2)],
+                work.checked_sub(net.transition_count() * 8)?,
+            );
+            if attempt.run()? {
+                return Some(Run { prefix, round: attempt.trace });
+            }
+            stuck.get_or_insert_with(|| attempt.stuck_places(period));
+            prefix.append(&mut attempt.trace);
+            (marking, work) = (attempt.marking, attempt.work);
+        }
+        for place in stuck.filter(|places| !places.is_empty())? {
+            seeds[place] = if number == 0 { seeds[place] ^ 1 } else { random.u64(2..) };
+        }
+    }
+    None
+}
+
+/// Explores ever more markings, since a round among the first few spares the rest.
+fn exhaustive(net: &Net, limits: &Limits) -> Result<Run, NoRound> {
+    let mut space = StateSpace::new(net);
+    let mut markings = FIRST_SEARCH;
+    loop {
+        let outcome = space.run(&Limits { markings: markings.min(limits.markings), ..*limits }, &|_| ());
+        if (space.edges as usize).saturating_add(space.len() * 8).saturating_mul(8) > limits.bytes() {
+            return Err(NoRound::Undecided(Exceeded::Memory));
+        }
+        let graph = space.graph();
+        if let Some(run) = shortest_run(&graph, net.transition_count()) {
+            return Ok(run);
+        }
+        match outcome {
+            Ok(()) => return Err(NoRound::Starves(starving(&graph, net))),
+            Err(Stop::Limit(Exceeded::Markings)) if markings < limits.markings => {
+                markings = markings.saturating_mul(16)
+            }
+            Err(Stop::Limit(limit)) => return Err(NoRound::Undecided(limit)),
+            Err(Stop::Unbounded(_)) => return Err(NoRound::Undecided(Exceeded::Markings)),
+        }
+    }
+}
+
+/// From the nearest marking that lies on a round, it always goes to the nearest transition not yet fired.
+fn shortest_run(graph: &Graph, transitions: usize) -> Option<Run> {
+    let component = graph.complete_components(transitions, &vec![true; graph.len()]);
+    let start = graph.states().find(|&state| component[state].is_some())?;
+    let firings = |path: Vec<(TransitionId, StateId)>| path.into_iter().map(|edge| edge.0).collect();
+    let prefix = if start.index() == 0 {
+        Vec::new()
+    } else {
+        firings(graph.path(StateId::new(0), |_| true, |edge| edge.1 == start)?)
+    };
+    let inside = |(_, target): (TransitionId, StateId)| component[target] == component[start];
+    let (mut round, mut fired, mut at) = (Vec::new(), vec![false; transitions], start);
+    while fired.contains(&false) {
+        for (transition, target) in graph.path(at, inside, |edge| !fired[edge.0])? {
+            (fired[transition], at) = (true, target);
+            round.push(transition);
+        }
+    }
+    if at != start {
+        round.extend(firings(graph.path(at, inside, |edge| edge.1 == start)?));
+    }
+    Some(Run { prefix, round })
+}
+
+/// What the component that keeps most transitions alive still lacks.
+fn starving(graph: &Graph, net: &Net) -> Vec<TransitionId> {
+    let mut is_member = vec![false; graph.len()];
+    let mut best: Vec<TransitionId> = Vec::new();
+    graph.for_each_component(&vec![true; graph.len()], |members| {
+        members.iter().for_each(|&state| is_member[state] = true);
+        let mut fired: Vec<_> = members
+            .iter()
+            .flat_map(|&state| graph.edges(state))
+            .filter(|edge| is_member[edge.1])
+            .map(|edge| edge.0)
+            .collect();
+        members.iter().for_each(|&state| is_member[state] = false);
+        fired.sort_unstable();
+        fired.dedup();
+        if fired.len() > best.len() {
+            best = fired;
+        }
+    });
+    net.transitions().filter(|transition| best.binary_search(transition).is_err()).collect()
+}

@@ -1,0 +1,141 @@
+//! A conflict's part of the run, stored compactly as places and silent moves.
+//!
+//! The order is cut into slots: one choice, so many times. A slot puts that many tokens on the choice's
+//! turn place, and ends when they have all come back. A plain alternation needs only the turn places.
+
+use std::collections::BTreeMap;
+
+use super::round::Run;
+use crate::diagnostic::words::sequence;
+use crate::net::{Overflow, PlaceId, TransitionId};
+use crate::synthesis::simplified::{Additions, Grain, Piece};
+use crate::synthesis::{ControlPlace, Purpose};
+
+struct Slots {
+    slots: Vec<(TransitionId, u64)>,
+    /// The slot that follows the last one.
+    restart: usize,
+}
+
+pub(super) fn impose(
+    grain: &Grain<'_>,
+    plain: &Piece,
+    conflicts: &[Vec<TransitionId>],
+    run: &Run,
+) -> Result<Piece, Overflow> {
+    let (mut piece, mut arcs) = (plain.clone(), Additions::default());
+    let mut conflict_of = vec![None; plain.jobs.len()];
+    conflicts
+        .iter()
+        .enumerate()
+        .for_each(|(index, members)| members.iter().for_each(|&member| conflict_of[member] = Some(index)));
+    let mut words = vec![[Vec::new(), Vec::new()]; conflicts.len()];
+    for (phase, firings) in [&run.prefix, &run.round].into_iter().enumerate() {
+        for &transition in firings {
+            piece.problem.schedule[transition][phase] += 1;
+            conflict_of[transition].into_iter().for_each(|conflict: usize| words[conflict][phase].push(transition));
+        }
+    }
+    for word in &words {
+        add_sequencer(grain, &mut piece, &mut arcs, word);
+    }
+    piece.add_arcs(arcs).map(|()| piece)
+}
+
+impl Slots {
+    fn new([prefix, round]: &[Vec<TransitionId>; 2]) -> Self {
+        let repeats = |&length: &usize| round.len() % length == 0 && round[length..] == round[..round.len() - length];
+        let mut period = round[..(1..round.len()).find(repeats).unwrap_or(round.len())].to_vec();
+        // The end of the prefix may be part of the round already.
+        let shared = prefix.iter().rev().zip(period.iter().rev().cycle()).take_while(|(a, b)| a == b).count();
+        let turn = shared % period.len().max(1);
+        period.rotate_right(turn);
+        let runs = |word: &[TransitionId]| {
+            word.chunk_by(PartialEq::eq).map(|same| (same[0], same.len() as u64)).collect::<Vec<_>>()
+        };
+        let lead_in = runs(&prefix[..prefix.len() - shared]);
+        Self { restart: lead_in.len(), slots: [lead_in, runs(&period)].concat() }
+    }
+
+    fn next(&self, slot: usize) -> usize {
+        if slot + 1 == self.slots.len() { self.restart } else { slot + 1 }
+    }
+}
+
+fn add_sequencer(grain: &Grain<'_>, piece: &mut Piece, arcs: &mut Additions, word: &[Vec<TransitionId>; 2]) {
+    let order = Slots::new(word);
+    let Some(&(first, first_times)) = order.slots.first() else { return };
+    let owner = piece.agents[first];
+    let mut uses: BTreeMap<TransitionId, (usize, u64)> = BTreeMap::new();
+    order.slots.iter().for_each(|&(choice, times)| {
+        *uses.entry(choice).or_default() = uses.get(&choice).map_or((1, times), |seen| (seen.0 + 1, seen.1 + times))
+    });
+    let names: BTreeMap<TransitionId, &str> =
+        uses.keys().map(|&choice| (choice, grain.name(piece.jobs[choice]))).collect();
+    let mut add_place = |name: String, meaning: String, tokens: u64| {
+        piece.add_place(ControlPlace { name, meaning, purpose: Purpose::Turn, owner, tokens })
+    };
+
+    let mut places: BTreeMap<TransitionId, (PlaceId, Option<PlaceId>)> = BTreeMap::new();
+    for (&choice, &(_, times)) in &uses {
+        let name = names[&choice];
+        let turn = add_place(
+            format!("turn_{name}"),
+            format!("turns that {name} has now"),
+            if choice == first { first_times } else { 0 },
+        );
+        let done = (times > 1)
+            .then(|| add_place(format!("took_{name}"), format!("turns that {name} has taken in this slot"), 0));
+        arcs.takes.push((choice, turn, 1));
+        arcs.gives.extend(done.map(|done| (choice, done, 1)));
+        places.insert(choice, (turn, done));
+    }
+    let marker = |(slot, (choice, _)): (usize, &(TransitionId, u64))| {
+        let name = names[choice];
+        (uses[choice].0 > 1).then(|| {
+            add_place(
+                format!("slot{}_{name}", slot + 1),
+                format!("the order is at slot {}, which belongs to {name}", slot + 1),
+                u64::from(slot == 0),
+            )
+        })
+    };
+    let markers: Vec<Option<PlaceId>> = order.slots.iter().enumerate().map(marker).collect();
+
+    let mut closers = Vec::new();
+    for (slot, &(choice, times)) in order.slots.iter().enumerate() {
+        let silent = places[&choice].1.map(|done| (piece.add_silent(owner), done));
+        arcs.takes.extend(silent.map(|(silent, done)| (silent, done, times)));
+        let (closer, next) = (silent.map_or(choice, |(silent, _)| silent), order.next(slot));
+        arcs.takes.extend(markers[slot].map(|marker| (closer, marker, 1)));
+        arcs.gives.push((closer, places[&order.slots[next].0].0, order.slots[next].1));
+        arcs.gives.extend(markers[next].map(|marker| (closer, marker, 1)));
+        closers.push(silent.map(|(silent, _)| silent));
+    }
+    let (mut slot, mut taken) = (0, 0);
+    for phase in word.iter().enumerate().flat_map(|(phase, firings)| firings.iter().map(move |_| phase)) {
+        taken += 1;
+        if taken == order.slots[slot].1 {
+            closers[slot].into_iter().for_each(|silent| piece.problem.schedule[silent][phase] += 1);
+            (slot, taken) = (order.next(slot), 0);
+        }
+    }
+
+    let spell = |slots: &[(TransitionId, u64)]| {
+        let words: Vec<String> = slots
+            .iter()
+            .map(
+                |(choice, times)| {
+                    if *times == 1 { names[choice].to_owned() } else { format!("{}*{times}", names[choice]) }
+                },
+            )
+            .collect();
+        sequence(words.iter().map(String::as_str))
+    };
+    let (lead_in, round) = order.slots.split_at(order.restart);
+    piece.treatment.turn_orders.push(if lead_in.is_empty() {
+        spell(round)
+    } else {
+        format!("once {}, then {}", spell(lead_in), spell(round))
+    });
+}

@@ -1,0 +1,160 @@
+//! The control net: Algorithm 1 of Clavel, Mahulea and Silva, with the guards of their Algorithm 3.
+//!
+//! Each buffer gets a stock place, each agent a ready place, and each cycle a running place. A cycle's
+//! first move takes all its inputs from the stocks, and its last move gives all its outputs. What other
+//! strategies added to a subnet is lifted the same way: taken at the first move, given at the last.
+
+use rustc_hash::FxHashMap;
+
+use super::simplified::{Grain, Job, Piece};
+use super::{ControlPlace, Controller, Move, Purpose};
+use crate::net::{Bag, Overflow, PlaceId, TransitionId};
+use crate::ssp::{AgentId, Plan, Stage};
+
+struct Builder<'a> {
+    grain: &'a Grain<'a>,
+    controller: Controller,
+    stock_of: Vec<Option<PlaceId>>,
+    /// What each job does to control places in its subnet.
+    lifted: FxHashMap<Job, Move>,
+}
+
+pub(super) fn control_net(grain: &Grain<'_>, pieces: &[Piece]) -> Result<Controller, Overflow> {
+    let plant = grain.names.plant;
+    let mut builder = Builder {
+        grain,
+        controller: Controller::empty(plant),
+        stock_of: vec![None; plant.net.place_count()],
+        lifted: FxHashMap::default(),
+    };
+    builder.controller.whole_cycles = grain.cycles.iter().map(Option::is_some).collect();
+    for buffer in plant.buffers() {
+        let Some(owner) = plant.owner[buffer].filter(|&owner| grain.cycles[owner].is_some()) else { continue };
+        let name = &grain.names.place(buffer).shown;
+        builder.stock_of[buffer] = Some(builder.controller.add_place(ControlPlace {
+            name: format!("{name}_spare"),
+            meaning: format!("tokens of {name} that no running cycle has a claim on"),
+            purpose: Purpose::Stock(buffer),
+            owner,
+            tokens: plant.net.initial[buffer],
+        }));
+    }
+    let silent: Vec<Move> = pieces.iter().flat_map(|piece| builder.lift(piece)).collect();
+    for agent in plant.agent_ids() {
+        if grain.cycles[agent].is_some() {
+            builder.add_cycles(agent)?;
+        } else {
+            let steps = plant.agents[agent]
+                .transitions
+                .iter()
+                .filter_map(|&transition| builder.lifted.remove(&Job::Step(transition)));
+            builder.controller.moves.extend(steps);
+        }
+    }
+    builder.controller.moves.extend(silent);
+    Ok(builder.controller)
+}
+
+impl Builder<'_> {
+    /// Returns the piece's silent moves.
+    fn lift(&mut self, piece: &Piece) -> Vec<Move> {
+        let added: Vec<PlaceId> = piece.added.iter().map(|place| self.controller.add_place(place.clone())).collect();
+        let control_place = |place: PlaceId| {
+            place
+                .index()
+                .checked_sub(piece.places.len())
+                .map_or_else(|| self.stock_of[piece.places[place]], |index| Some(added[index]))
+        };
+        let mut silent = Vec::new();
+        for transition in piece.net().transitions() {
+            let job = piece.jobs.get(transition.index());
+            let step = Move {
+                takes: piece.net().pre[transition].renamed(control_place),
+                gives: piece.net().post[transition].renamed(control_place),
+                schedule: piece.problem.schedule[transition],
+                ..Move::unguarded(
+                    piece.agents[transition],
+                    if let Some(&Job::Step(own)) = job { Some(own) } else { None },
+                )
+            };
+            match job {
+                Some(&job) => drop(self.lifted.insert(job, step)),
+                None => silent.push(step),
+            }
+        }
+        silent
+    }
+
+    fn add_cycles(&mut self, agent: AgentId) -> Result<(), Overflow> {
+        let (grain, name) = (self.grain, &self.grain.names.plant.agents[agent].name);
+        let ready = self.controller.add_place(ControlPlace {
+            name: format!("{name}_ready"),
+            meaning: format!("{name} runs no cycle"),
+            purpose: Purpose::Idle,
+            owner: agent,
+            tokens: 1,
+        });
+        let unguarded = self.common_to_all(grain.plans(agent));
+        let mut moves: Vec<Move> =
+            unguarded.iter().map(|&transition| Move::unguarded(agent, Some(transition))).collect();
+        for (index, plan) in grain.plans(agent).iter().enumerate() {
+            let job = |outcome| Job::Cycle { agent, plan: index, outcome };
+            let outcomes: Vec<Move> =
+                (0..plan.outcomes.len()).filter_map(|outcome| self.lifted.remove(&job(outcome))).collect();
+            let (cycle, holds) = (grain.name(job(0)), &outcomes[0].takes);
+            let running = |stage: usize| ControlPlace {
+                name: if stage == 0 { format!("run_{cycle}") } else { format!("run_{cycle}_{}", stage + 1) },
+                meaning: format!("{name} runs the cycle of {cycle}"),
+                purpose: Purpose::Running { holds: holds.clone() },
+                owner: agent,
+                tokens: 0,
+            };
+            let running: Vec<PlaceId> =
+                (0..plan.running_stages).map(|stage| self.controller.add_place(running(stage))).collect();
+            let arcs = |stage: Stage| match stage {
+                Stage::Start => holds.plus(&Bag::one(ready, 1)),
+                Stage::Running(stage) => Ok(Bag::one(running[stage], 1)),
+                Stage::End(outcome) => outcomes[outcome].gives.plus(&Bag::one(ready, 1)),
+            };
+            for (position, &(from, transition, to)) in
+                plan.moves.iter().enumerate().filter(|(_, step)| unguarded.binary_search(&step.1).is_err())
+            {
+                let schedule = if position == 0 { outcomes[0].schedule } else { [0, 0] };
+                moves.push(Move {
+                    takes: arcs(from)?,
+                    gives: arcs(to)?,
+                    schedule,
+                    ..Move::unguarded(agent, Some(transition))
+                });
+            }
+        }
+        moves.sort_by_key(|step| step.transition);
+        self.controller.moves.extend(moves);
+        Ok(())
+    }
+
+    /// The transitions, in ascending order, that every cycle at their place allows and that tell no cycles apart.
+    fn common_to_all(&self, plans: &[Plan]) -> Vec<TransitionId> {
+        let steps = &self.grain.names.plant.steps;
+        let (mut situations, mut keeping) = (Vec::new(), Vec::new());
+        for (index, plan) in plans.iter().enumerate() {
+            for &(from, transition, to) in &plan.moves {
+                if let Stage::Running(stage) = from {
+                    situations.push((steps[transition].from, index, stage));
+                    keeping.extend((from == to).then_some(transition));
+                }
+            }
+        }
+        situations.sort_unstable();
+        situations.dedup();
+        keeping.sort_unstable();
+        let situations_at = |place: PlaceId| {
+            situations.partition_point(|other| other.0 <= place) - situations.partition_point(|other| other.0 < place)
+        };
+        keeping
+            .chunk_by(PartialEq::eq)
+            .filter(|same| same.len() == situations_at(steps[same[0]].from))
+            .map(|same| same[0])
+            .collect()
+    }
+}

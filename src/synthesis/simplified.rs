@@ -1,0 +1,208 @@
+//! The simplified net, with one transition per cycle, and its subnets.
+//!
+//! An agent whose cycles cannot run as single steps keeps its own places and transitions in it.
+
+use super::names::{Names, plan_names};
+use super::{ControlPlace, Treatment};
+use crate::analysis::states::{Labels, Trap};
+use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
+use crate::proof::Problem;
+use crate::ssp::{AgentId, Cycles, Plan};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Job {
+    Cycle { agent: AgentId, plan: usize, outcome: usize },
+    Step(TransitionId),
+}
+
+impl Job {
+    /// The agent, if this is a whole cycle.
+    pub(super) fn agent(self) -> Option<AgentId> {
+        if let Self::Cycle { agent, .. } = self { Some(agent) } else { None }
+    }
+}
+
+/// Per agent, its named cycles if they run as single steps.
+pub(super) struct Grain<'a> {
+    pub(super) names: Names<'a>,
+    pub(super) cycles: Vec<Option<(Cycles, Vec<String>)>>,
+}
+
+/// One subnet. A strategy may add places, and silent transitions after the jobs.
+#[derive(Clone)]
+pub(super) struct Piece {
+    pub(super) problem: Problem,
+    pub(super) jobs: Vec<Job>,
+    /// Per transition, silent ones included.
+    pub(super) agents: Vec<AgentId>,
+    /// What the first places are called in the plant.
+    pub(super) places: Vec<PlaceId>,
+    pub(super) added: Vec<ControlPlace>,
+    pub(super) treatment: Treatment,
+}
+
+impl<'a> Grain<'a> {
+    pub(super) fn coarsest(names: Names<'a>) -> Self {
+        let plant = names.plant;
+        let cycles = |id: AgentId| {
+            let agent = &plant.agents[id];
+            // A cycle that starts by itself cannot wait for its inputs.
+            let starts_by_itself =
+                agent.transitions.iter().any(|&t| plant.uncontrollable[t] && plant.steps[t].from == agent.waiting);
+            let cycles = Cycles::of(plant, id).filter(|_| !starts_by_itself)?;
+            let labels = plan_names(&agent.name, &cycles.plans, |transition| &names.transition(transition).shown);
+            Some((cycles, labels))
+        };
+        Self { names, cycles: plant.agent_ids().map(cycles).collect() }
+    }
+
+    pub(super) fn plans(&self, agent: AgentId) -> &[Plan] {
+        self.cycles[agent].as_ref().map_or(&[], |(cycles, _)| &cycles.plans)
+    }
+
+    pub(super) fn name(&self, job: Job) -> &str {
+        match job {
+            Job::Cycle { agent, plan, .. } => self.cycles[agent].as_ref().map_or("", |(_, names)| &names[plan]),
+            Job::Step(transition) => &self.names.transition(transition).shown,
+        }
+    }
+
+    /// Whether a controller may decide when the job happens, apart from its rivals.
+    pub(super) fn is_controllable(&self, job: Job) -> bool {
+        match job {
+            Job::Cycle { agent, plan, .. } => self.plans(agent)[plan].outcomes.len() == 1,
+            Job::Step(transition) => !self.names.plant.uncontrollable[transition],
+        }
+    }
+
+    pub(super) fn transitions(&self, job: Job) -> Vec<TransitionId> {
+        match job {
+            Job::Cycle { agent, plan, .. } => self.plans(agent)[plan].transitions(),
+            Job::Step(transition) => vec![transition],
+        }
+    }
+
+    pub(super) fn pieces(&self) -> Result<Vec<Piece>, Overflow> {
+        let plant = self.names.plant;
+        let mut net = Net { initial: plant.net.initial.clone(), ..Net::default() };
+        let mut jobs = Vec::new();
+        for agent in plant.agent_ids() {
+            for (index, plan) in self.plans(agent).iter().enumerate() {
+                for (outcome, effect) in plan.outcomes.iter().enumerate() {
+                    net.add_transition(plan.needs.clone(), effect.gives.plus(&plan.needs.without(&effect.takes))?);
+                    jobs.push((Job::Cycle { agent, plan: index, outcome }, agent));
+                }
+            }
+            for &transition in plant.agents[agent].transitions.iter().filter(|_| self.cycles[agent].is_none()) {
+                net.add_transition(plant.net.pre[transition].clone(), plant.net.post[transition].clone());
+                jobs.push((Job::Step(transition), agent));
+            }
+        }
+        let piece = |transitions| {
+            let subnet = net.subnet(transitions);
+            let (jobs, agents): (Vec<Job>, Vec<AgentId>) =
+                subnet.transitions.iter().map(|&transition| jobs[transition]).unzip();
+            let classes = [("choice-free", subnet.net.is_choice_free()), ("join-free", subnet.net.is_join_free())];
+            let mut treatment = Treatment {
+                agents: agents.clone(),
+                buffers: subnet.places.iter().copied().filter(|&place| plant.is_buffer[place]).collect(),
+                class: Some(classes.into_iter().filter(|class| class.1).map(|class| class.0).collect()),
+                ..Treatment::default()
+            };
+            treatment.agents.dedup();
+            let labels = Labels::each_transition(&subnet.net);
+            let seats = jobs
+                .iter()
+                .map(|job| if let Job::Step(transition) = *job { subnet.seat(plant.steps[transition]) } else { None })
+                .collect();
+            Piece {
+                problem: Problem { seats, ..Problem::new(subnet.net, labels) },
+                jobs,
+                agents,
+                places: subnet.places,
+                added: Vec::new(),
+                treatment,
+            }
+        };
+        Ok(net.components().into_iter().map(piece).collect())
+    }
+
+    /// The transitions of the plant that only the given jobs have; all their transitions if there is no such one.
+    pub(super) fn only_in(&self, jobs: &[Job]) -> Vec<TransitionId> {
+        let sorted = |mut transitions: Vec<TransitionId>| {
+            transitions.sort_unstable();
+            transitions.dedup();
+            transitions
+        };
+        let cycles: rustc_hash::FxHashSet<_> = jobs
+            .iter()
+            .filter_map(|job| if let Job::Cycle { agent, plan, .. } = *job { Some((agent, plan)) } else { None })
+            .collect();
+        let agents: std::collections::BTreeSet<AgentId> = cycles.iter().map(|&(agent, _)| agent).collect();
+        let others = agents
+            .into_iter()
+            .flat_map(|agent| self.plans(agent).iter().enumerate().map(move |(index, plan)| ((agent, index), plan)));
+        let kept =
+            sorted(others.filter(|(key, _)| !cycles.contains(key)).flat_map(|(_, plan)| plan.transitions()).collect());
+        let all = sorted(jobs.iter().flat_map(|&job| self.transitions(job)).collect());
+        let own: Vec<_> = all.iter().copied().filter(|transition| kept.binary_search(transition).is_err()).collect();
+        if own.is_empty() { all } else { own }
+    }
+
+    /// A subnet's trap in the transitions of the plant.
+    pub(super) fn lift(&self, piece: &Piece, trap: &Trap) -> Trap {
+        let jobs = |transitions: &[TransitionId]| {
+            transitions.iter().filter_map(|transition| piece.jobs.get(transition.index()).copied()).collect::<Vec<_>>()
+        };
+        let route = |job| match job {
+            Job::Cycle { agent, plan, outcome } => self.plans(agent)[plan].routes[outcome].clone(),
+            Job::Step(transition) => vec![transition],
+        };
+        Trap {
+            trace: jobs(&trap.trace).into_iter().flat_map(route).collect(),
+            lost: self.only_in(&jobs(&trap.lost)),
+            is_deadlock: false,
+        }
+    }
+}
+
+/// Arcs to add to a piece, gathered first because one transition may get very many.
+#[derive(Default)]
+pub(super) struct Additions {
+    pub(super) takes: Vec<(TransitionId, PlaceId, u64)>,
+    pub(super) gives: Vec<(TransitionId, PlaceId, u64)>,
+}
+
+impl Piece {
+    pub(super) fn net(&self) -> &Net {
+        &self.problem.net
+    }
+
+    pub(super) fn add_place(&mut self, place: ControlPlace) -> PlaceId {
+        self.problem.is_turn.push(place.purpose == super::Purpose::Turn);
+        let id = self.problem.net.add_place(place.tokens);
+        self.added.push(place);
+        id
+    }
+
+    pub(super) fn add_silent(&mut self, agent: AgentId) -> TransitionId {
+        self.agents.push(agent);
+        self.problem.labels.of.push(None);
+        self.problem.schedule.push([0, 0]);
+        self.problem.seats.push(None);
+        self.problem.net.add_transition(Bag::default(), Bag::default())
+    }
+
+    pub(super) fn add_arcs(&mut self, additions: Additions) -> Result<(), Overflow> {
+        for (side, mut arcs) in
+            [(&mut self.problem.net.pre, additions.takes), (&mut self.problem.net.post, additions.gives)]
+        {
+            arcs.sort_unstable();
+            for own in arcs.chunk_by(|a, b| a.0 == b.0) {
+                side[own[0].0] =
+                    Bag::collect(side[own[0].0].iter().chain(own.iter().map(|&(_, place, weight)| (place, weight))))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+//! The tokens to add where no controller exists.
+//!
+//! More tokens never take a round away. So a set of extra tokens is the fewest as soon as no set with
+//! one token less will do, and each buffer's share can be found by bisection.
+
+use super::order::{NoRound, borrowed_tokens, find_round};
+use super::simplified::Piece;
+use crate::analysis::{Limits, linear};
+use crate::net::PlaceId;
+use crate::ssp::Plant;
+
+/// Sets of tokens tried, times the nodes of the subnet.
+const WORK: usize = 1_000_000;
+const MARKINGS_PER_TRY: usize = 200_000;
+/// Tries that may end at that limit, since each costs far more than the others.
+const UNDECIDED_TRIES: usize = 8;
+
+pub(super) struct ExtraTokens {
+    /// By place of the plant.
+    pub(super) tokens: Vec<(PlaceId, u64)>,
+    pub(super) is_fewest: bool,
+}
+
+pub(super) fn for_subnet(plant: &Plant, piece: &Piece, limits: &Limits) -> Option<ExtraTokens> {
+    let net = piece.net();
+    let is_buffer: Vec<bool> = piece.places.iter().map(|&place| plant.is_buffer[place]).collect();
+    let buffers: Vec<PlaceId> = net.places().filter(|&place| is_buffer[place]).collect();
+    let borrowed = borrowed_tokens(&piece.problem, &linear::period(net).ok()??, &is_buffer)?;
+    let per_try = Limits { markings: limits.markings.min(limits.work(MARKINGS_PER_TRY)), ..*limits };
+    let mut problem = piece.problem.clone();
+    let suffices = |extra: &[u64]| {
+        for (&buffer, &more) in buffers.iter().zip(extra) {
+            problem.net.initial[buffer] = net.initial[buffer].checked_add(more)?;
+        }
+        match find_round(&problem, &per_try) {
+            Err(NoRound::Undecided(_)) => None,
+            found => Some(found.is_ok()),
+        }
+    };
+    let tries = limits.work(WORK) / (net.place_count() + net.transition_count());
+    let (extra, is_fewest) = minimise(buffers.iter().map(|&buffer| borrowed[buffer]).collect(), tries, suffices);
+    let tokens = buffers
+        .iter()
+        .zip(extra)
+        .filter(|&(_, more)| more > 0)
+        .map(|(&buffer, more)| (piece.places[buffer], more))
+        .collect();
+    Some(ExtraTokens { tokens, is_fewest })
+}
+
+/// `enough` suffices, and nothing at all does not. Returns a smaller set if one is found, and whether it is the smallest.
+fn minimise(
+    mut enough: Vec<u64>,
+    mut tries: usize,
+    mut suffices: impl FnMut(&[u64]) -> Option<bool>,
+) -> (Vec<u64>, bool) {
+    let mut undecided = 0;
+    // The outer `None` ends the search, and the inner one leaves this set open.
+    let mut test = |extra: &[u64]| {
+        tries = tries.checked_sub(1).filter(|_| undecided < UNDECIDED_TRIES)?;
+        let answer = suffices(extra);
+        undecided += usize::from(answer.is_none());
+        Some(answer)
+    };
+    let mut improve = |enough: &mut Vec<u64>| loop {
+        for buffer in 0..enough.len() {
+            let mut too_few = 0;
+            while too_few < enough[buffer] {
+                let mut trial = enough.clone();
+                trial[buffer] = too_few.midpoint(enough[buffer]);
+                if test(&trial)? == Some(true) { *enough = trial } else { too_few = trial[buffer] + 1 }
+            }
+        }
+        let mut trial = vec![0; enough.len()];
+        *trial.first_mut()? = enough.iter().try_fold(0_u64, |sum, &more| sum.checked_add(more))?.checked_sub(1)?;
+        let mut is_certain = true;
+        loop {
+            match test(&trial)? {
+                Some(true) => break *enough = trial,
+                answer => is_certain &= answer.is_some(),
+            }
+            if !next_with_same_sum(&mut trial) {
+                return Some(is_certain);
+            }
+        }
+    };
+    let is_fewest = improve(&mut enough) == Some(true)
+        || enough.iter().try_fold(0_u64, |sum, &more| sum.checked_add(more)) == Some(1);
+    (enough, is_fewest)
+}
+
+/// Steps through all vectors of one sum, starting from the one that has it all in front.
+pub(super) fn next_with_same_sum(shares: &mut [u64]) -> bool {
+    let Some(first) = shares.iter().position(|&share| share > 0).filter(|first| first + 1 < shares.len()) else {
+        return false;
+    };
+    shares[0] = std::mem::take(&mut shares[first]) - 1;
+    shares[first + 1] += 1;
+    true
+}

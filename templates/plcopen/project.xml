@@ -1,0 +1,34 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://www.plcopen.org/xml/tc6_0201">
+  {#- The schema demands a time; a fixed one keeps the output the same from run to run. #}
+  <fileHeader companyName="livenet" productName="livenet" productVersion="{{ VERSION }}" creationDateTime="1970-01-01T00:00:00" contentDescription="Generated from {{ self::comment(subject.file) }}. Proved {{ subject.proof_sentence() }}."/>
+  <contentHeader name="{{ name }}" version="1">
+    <coordinateInfo><fbd><scaling x="1" y="1"/></fbd><ld><scaling x="1" y="1"/></ld><sfc><scaling x="1" y="1"/></sfc></coordinateInfo>
+  </contentHeader>
+  <types>
+    <dataTypes/>
+    <pous>
+{%- for block in blocks %}
+      <pou name="{{ block.name }}" pouType="functionBlock">
+        <interface>
+{%- for section in block.sections %}
+          <{{ section.scope.element() }}{% if section.scope == Scope::Retained %} retain="true"{% endif %}>
+{%- for variable in section.variables %}
+            <variable name="{{ variable.name }}"><type>
+{%- if variable.kind.starts_with("FB_") %}<derived name="{{ variable.kind }}"/>{% else %}<{{ variable.kind }}/>{% endif %}</type>
+{%- if variable.initial > 0 %}<initialValue><simpleValue value="{{ variable.initial }}"/></initialValue>{% endif %}
+{%- if !variable.note.is_empty() %}<documentation><xhtml xmlns="http://www.w3.org/1999/xhtml">{{ variable.note }}</xhtml></documentation>{% endif %}</variable>
+{%- endfor %}
+          </{{ section.scope.element() }}>
+{%- endfor %}
+        </interface>
+        <body><ST><xhtml xmlns="http://www.w3.org/1999/xhtml">{{ block.body }}
+</xhtml></ST></body>
+        <documentation><xhtml xmlns="http://www.w3.org/1999/xhtml">{{ block.summary.join("\n") }}</xhtml></documentation>
+      </pou>
+{%- endfor %}
+    </pous>
+  </types>
+  <instances><configurations/></instances>
+</project>
+

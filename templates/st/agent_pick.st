@@ -1,0 +1,25 @@
+(* 2. Pick one transition{% if has_events %}: a reported event first, else{% else %}:{% endif %} the permitted request served longest ago. *)
+pick := 0;
+oldest := {{ steps.len() }};
+{%- for step in steps %}{% if step.is_event %}
+due_{{ step.name }} := NOT reset AND (due_{{ step.name }} OR (evt_{{ step.name }} AND NOT was_{{ step.name }}));
+was_{{ step.name }} := evt_{{ step.name }};
+IF due_{{ step.name }} AND (here = {{ step.from }}) AND (pick <= 0) THEN
+  IF can_{{ step.name }} THEN pick := {{ step.number }}; ELSE pick := -1; END_IF;
+END_IF;
+{%- endif %}{% endfor %}
+{%- if has_events %}
+(* An event waits for late tokens and holds the requests; one from another place cannot have happened. *)
+{%- for step in steps %}{% if step.is_event %}
+IF due_{{ step.name }} AND (pick = 0) THEN trouble := 1; END_IF;
+{%- endif %}{% endfor %}
+busy := (pick <> 0) OR (trouble <> 0);
+{%- endif %}
+{%- for step in steps %}{% if !step.is_event %}
+IF req_{{ step.name }} AND can_{{ step.name }}{% if has_events %} AND NOT busy{% endif %}
+{%- if step.choices > 1 %} AND (rank_{{ step.name }} < oldest) THEN pick := {{ step.number }}; oldest := rank_{{ step.name }};
+{%- else %} THEN pick := {{ step.number }};{% endif %} END_IF;
+{%- endif %}{% endfor %}
+{%- for (name, from) in rivals %}
+IF (here = {{ from }}) AND (rank_{{ name }} > oldest) THEN rank_{{ name }} := rank_{{ name }} - 1; END_IF;
+{%- endfor %}
