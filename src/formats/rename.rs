@@ -131,7 +131,7 @@ fn name_the_rest(document: &mut Document, target: Format, namer: &mut Namer) {
         document.name = Some(if document.title().is_empty() { "net" } else { document.title() }.to_owned());
         return;
     }
-    if document.id.is_empty() {
+    if document.id.is_empty() || (target == Format::Iso && super::pnml::is_tina_id(&document.id)) {
         document.id = "net".to_owned();
     }
     for (index, arc) in document.arcs.iter_mut().enumerate().filter(|(_, arc)| arc.id.trim().is_empty()) {

@@ -7,5 +7,5 @@ mod tree;
 mod values;
 mod write;
 
-pub(super) use read::read;
+pub(super) use read::{is_tina_id, read};
 pub(super) use write::write;

@@ -85,15 +85,18 @@ fn read_net<'a>(
     Ok((reader.document, reader.diagnostics))
 }
 
+/// TINA gives nets ids such as `n-60E2-79064-0`.
+pub(crate) fn is_tina_id(id: &str) -> bool {
+    let parts: Vec<&str> = id.split('-').collect();
+    matches!(parts[..], ["n", a, b, c] if [a, b, c].concat().bytes().all(|byte| byte.is_ascii_hexdigit()))
+}
+
 fn dialect(net: Element<'_>) -> Format {
     let kind = net.attribute("type").unwrap_or("");
     let labels =
         || net.children().flat_map(Element::children).filter(|label| matches!(label.name(), "name" | "initialMarking"));
     let has_values = labels().any(|label| label.child("value").is_some());
-    // TINA makes ids such as `n-60E2-79064-0`.
-    let id_parts: Vec<&str> = net.attribute("id").unwrap_or("").split('-').collect();
-    let has_tina_id =
-        matches!(id_parts[..], ["n", a, b, c] if [a, b, c].concat().bytes().all(|byte| byte.is_ascii_hexdigit()));
+    let has_tina_id = is_tina_id(net.attribute("id").unwrap_or(""));
     let nodes = || net.children().flat_map(Element::children);
     let has_tina_labels = || nodes().flat_map(Element::children).any(|label| matches!(label.name(), "label" | "delay"));
     if net.child("page").is_none() && (kind == "P/T net" || has_values || net.child("token").is_some()) {
@@ -114,7 +117,9 @@ impl<'a> Reader<'a> {
 
     /// Reads the net itself, or the page with the given index. The limit on nesting bounds the recursion.
     fn read_container(&mut self, container: Element<'a>, page: Option<usize>) {
-        for child in container.children() {
+        // Subpages come last, as they are written, so that a round trip keeps the order of the nodes.
+        let of_kind = |is_page: bool| container.children().filter(move |child| (child.name() == "page") == is_page);
+        for child in of_kind(false).chain(of_kind(true)) {
             if let Err(fault) = self.read_child(child, page) {
                 self.report(fault);
             }

@@ -1,0 +1,314 @@
+//! Files in the shapes that editors save. The samples in `editors/` are imitations written for these tests.
+
+use livenet::{Artifact, Format, Model, Strategy};
+use serde_json::json;
+
+use crate::support::*;
+
+pub const PIPE: &str = include_str!("editors/pipe4.xml");
+pub const PAGES: &str = include_str!("editors/pages.pnml");
+pub const PROM: &str = include_str!("editors/prom.pnml");
+pub const NET: &str = include_str!("editors/tina.net");
+pub const NDR: &str = include_str!("editors/tina.ndr");
+
+fn convert(model: impl AsRef<[u8]>, format: Format) -> livenet::Output {
+    Model::read("model", model.as_ref()).unwrap().convert(format).unwrap()
+}
+
+fn assert_holds(text: &str, parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(text.contains(part), "{part} is not in\n{text}"));
+}
+
+fn refusal(model: impl AsRef<[u8]>) -> (&'static str, String) {
+    let error = Model::read("model", model.as_ref()).unwrap_err();
+    let first = &error.diagnostics()[0];
+    assert!(first.position().is_some() && !first.help().is_empty(), "{error}");
+    (first.code(), first.message().to_owned())
+}
+
+#[test]
+fn each_editors_file_is_the_net_that_it_shows() {
+    let nets = [
+        (
+            PIPE,
+            Format::Pipe,
+            &["pl {prêt_free} : buffer (2)", "tr fill filling {prêt_free}*2 -> {filler idle} {prêt}*2"][..],
+        ),
+        (PAGES, Format::Iso, &["pl {at home} (1)", "tr out {at home} -> away", "tr back away -> {at home}"]),
+        (PROM, Format::Iso, &["tr n3 source*2 -> sink", "tr n4 sink?1 ->"]),
+        (
+            NET,
+            Format::Net,
+            &[
+                "pl parts (6)",
+                "pl power (2000)",
+                "]1,3] idle parts*3 -> busy",
+                "power?1000",
+                "pr {load \\{a\\}} > unload",
+            ],
+        ),
+        (NDR, Format::Ndr, &["tr turn : uncontrollable ]1,4[ idle 7?2 -> idle", "pl 7 : buffer (2)", "pr turn > rest"]),
+    ];
+    for (model, format, lines) in nets {
+        assert_eq!(Model::read("named.wrongly", model.as_bytes()).unwrap().format(), format);
+        let text = convert(model, Format::Net).text;
+        lines.iter().for_each(|line| {
+            let mut words = line.split(' ');
+            assert!(
+                text.lines().any(|own| words.clone().all(|word| own.contains(word))) && words.next().is_some(),
+                "{line} is not in\n{text}"
+            );
+        });
+    }
+}
+
+#[test]
+fn a_capacity_is_honoured_but_not_counted_as_a_place() {
+    let reply = json("analyze --states", PIPE);
+    // The filler is in one of two places, and the buffer holds 0 to 3 tokens.
+    assert_eq!([&reply["places"], &reply["tokens"], &reply["markings"]], [&json!(4), &json!(3), &json!(8)]);
+    let design = synthesize(PIPE, Strategy::Auto).unwrap();
+    assert_holds(&render(&design, Artifact::Enriched), &["<capacity><value>3</value>"]);
+    assert_holds(&render(&design, Artifact::ClosedLoop), &["_free"]);
+}
+
+#[test]
+fn within_a_dialect_nothing_is_lost() {
+    let kept = [
+        (
+            PIPE,
+            Format::Pipe,
+            &[
+                "id=\"filler idle to start\"",
+                "x=\"31\" y=\"77\" curvePoint=\"true\"",
+                "night shift &amp; nobody",
+                "rateDefinition=\"speed\"",
+                "<definition ",
+                "Crate,2",
+                "pr&#234;t",
+                "<offset x=\"-4\" y=\"35\"/>",
+            ][..],
+        ),
+        (
+            PAGES,
+            Format::Iso,
+            &[
+                "<page id=\"inner\">",
+                "ref=\"r1\"",
+                "target=\"r2\"",
+                "<position x=\"35\" y=\"70\"/>",
+                "<dimension ",
+                "xmlns:v=\"urn:vendor\"",
+                "a &lt; b",
+            ],
+        ),
+        (NET, Format::Net, &["{agent=belt; fast}", "[2,w[", "{two\\\\nlines}", "net {belt line}"]),
+        (
+            NDR,
+            Format::Ndr,
+            &[
+                "e idle 0.0625 45.5 turn 0.4375 45.5 1 n",
+                "p 60.0 60.0 idle 1 nw {agent=belt} s",
+                "c -1 -4 e uncontrollable ne",
+                "h belt large {light blue}",
+            ],
+        ),
+    ];
+    for (model, format, parts) in kept {
+        let output = convert(model, format);
+        assert_holds(&output.text, parts);
+        assert_eq!(codes(&output.warnings), [""; 0]);
+    }
+}
+
+#[test]
+fn across_dialects_a_warning_lists_what_is_lost() {
+    assert_holds(convert(PIPE, Format::Tina).warnings[0].message(), &["capacities", "PIPE's rates", "<definition>"]);
+    assert_holds(convert(PAGES, Format::Pipe).warnings[0].message(), &["pages", "`vendor`"]);
+    assert_holds(convert(NET, Format::Iso).warnings[0].message(), &["firing intervals", "priorities"]);
+    assert_holds(
+        &convert(NET, Format::Tina).text,
+        &["closure=\"open-closed\"", "<type value=\"test\"/>", "<label><text>agent=belt; fast"],
+    );
+}
+
+#[test]
+fn pipe_output_follows_the_profile_that_pipe_opens() {
+    let text = convert(fixture("hard/inspection").replace("testing", "tëst"), Format::Pipe).text;
+    assert!(text.is_ascii() && !text.contains("xmlns") && !text.contains("<page") && !text.contains("toolspecific"));
+    assert_holds(
+        &text,
+        &["<token id=\"Default\" enabled=\"true\"", "uncontrollable: pass fail", "agent tester: idle t&#235;st"],
+    );
+    assert_eq!(text.matches("<arc ").count(), text.matches("<inscription><value>Default,").count());
+}
+
+#[test]
+fn names_that_would_collide_are_made_unique_and_reported() {
+    let output = convert("pl p1 (1)\npl P1 (2)\ntr t p1 -> P1\nnt n 1 {buffer: P1}\n", Format::Pipe);
+    assert_holds(&output.text, &["<place id=\"P1_2\"", "buffer: P1_2"]);
+    assert_eq!(codes(&output.warnings), ["LN603"]);
+    let output = convert(PROM, Format::Tina);
+    assert_holds(&output.text, &["<text>work</text>", "<text>work_2</text>"]);
+    assert!(codes(&output.warnings).contains(&"LN603"));
+}
+
+#[test]
+fn labels_survive_a_save_that_drops_toolspecific() {
+    let original = fixture("hard/inspection");
+    for format in [Format::Pipe, Format::Tina, Format::Net, Format::Ndr] {
+        let mut saved = convert(&original, format).text;
+        while let Some((start, length)) =
+            saved.find("<toolspecific").and_then(|start| Some((start, saved[start..].find("</toolspecific>")?)))
+        {
+            saved.replace_range(start..start + length + "</toolspecific>".len(), "");
+        }
+        assert_eq!(naive::Net::parse(&convert(&saved, Format::Iso).text), naive::Net::parse(&original), "{format:?}");
+    }
+}
+
+#[test]
+fn pipe_5_is_read_by_its_ids() {
+    let renamed = PIPE.replace("<net id=\"Net-One\" type=\"P/T net\">", "<net>").replace("\"capper\"", "\"sealer\"");
+    assert_holds(&convert(renamed, Format::Net).text, &["pl sealer"]);
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_result() {
+    let plain = fixture("paper/shared-steps").replace("<text>b1<", "<text>prêt €<");
+    let expected = convert(&plain, Format::Iso).text;
+    assert!(expected.contains("prêt €"));
+    let utf16 = |text: &str, encode: fn(u16) -> [u8; 2]| {
+        text.replace("UTF-8", "UTF-16").encode_utf16().flat_map(encode).collect::<Vec<u8>>()
+    };
+    let cp1252 = |text: &str| encoding_rs::WINDOWS_1252.encode(text).0.into_owned();
+    let prefixed =
+        plain.replace('<', "<p:").replace("<p:/", "</p:").replace("<p:?", "<?").replace("xmlns=", "xmlns:p=");
+    let variants = [
+        format!("\u{feff}{plain}").into_bytes(),
+        utf16(&format!("\u{feff}{plain}"), u16::to_le_bytes),
+        utf16(&format!("\u{feff}{plain}"), u16::to_be_bytes),
+        utf16(&plain, u16::to_le_bytes),
+        cp1252(&plain),
+        cp1252(&plain.replace("UTF-8", "ISO-8859-1")),
+        plain.replace('\n', "\r\n").into_bytes(),
+        plain.replace('\n', "").into_bytes(),
+        prefixed.into_bytes(),
+        plain.replace("<text>", "<text><![CDATA[").replace("</text>", "]]></text>").into_bytes(),
+        plain.replace("<text>", "<text>\n <!-- <place id=\"no\"/> --> ").replace('ê', "&#xEA;").into_bytes(),
+        plain.replace("<pnml", "<!DOCTYPE pnml SYSTEM \"absent.dtd\" [<!ENTITY e \"x\">]><pnml").into_bytes(),
+    ];
+    variants
+        .iter()
+        .enumerate()
+        .for_each(|(index, bytes)| assert_eq!(convert(bytes, Format::Iso).text, expected, "variant {index}"));
+}
+
+#[test]
+fn special_arcs_are_refused_by_name_in_every_spelling() {
+    for kind in ["inhibitor", "reset", "stopwatch"] {
+        let spellings = [
+            format!("><type value=\"{kind}\"/></arc>"),
+            format!(" type=\"{kind}\"/>"),
+            format!("><type><text>{kind}</text></type></arc>"),
+            format!("><arctype><text>{kind}</text></arctype></arc>"),
+            format!("><arctype>{kind}</arctype></arc>"),
+        ];
+        for spelling in spellings {
+            let (code, message) = refusal(PAGES.replace("target=\"back\"/>", &format!("target=\"back\"{spelling}")));
+            assert!(code == "LN104" && message.contains(kind), "{spelling}");
+        }
+    }
+    for (sign, kind) in [("?-1", "inhibitor"), ("**", "reset"), ("!1", "stopwatch"), ("!-1", "stopwatch inhibitor")] {
+        for model in [format!("tr t p{sign} -> q"), format!("p 1 1 p 0 n\nt 2 2 t 0 w n\ne p t {sign} n")] {
+            assert!(refusal(model).1.contains(&format!("the {kind} arc")));
+        }
+    }
+}
+
+#[test]
+fn what_would_change_the_net_is_never_skipped() {
+    let deep = format!("<pnml><net>{}", "<page>".repeat(300));
+    let refused = [
+        (PIPE.replace("Default,0,Crate,1", "Default,1,Crate,1"), "LN105"),
+        (PIPE.replace("Default,0,Crate,2", "Crate,#(capper)"), "LN106"),
+        (PIPE.replace("Default,0,Crate,1", "1,000"), "LN103"),
+        (PIPE.replace("<value>3</value>", "<value>-3</value>"), "LN103"),
+        (PAGES.replace("grammar/ptnet", "grammar/symmetricnet"), "LN105"),
+        (PAGES.replace("initialMarking", "hlinitialMarking"), "LN105"),
+        (PAGES.replace("initialMarking", "initalMarking"), "LN112"),
+        (PAGES.replace("<place id=\"away\"", "<place id=\"away\" initialMarking=\"2\""), "LN112"),
+        (PAGES.replace("ref=\"home\"", "ref=\"r2\""), "LN107"),
+        (PAGES.replace("ref=\"home\"", "ref=\"out\""), "LN107"),
+        (PAGES.replace("target=\"back\"", "target=\"nowhere\""), "LN108"),
+        (PAGES.replace("target=\"back\"", "target=\"home\""), "LN108"),
+        (PAGES.replace("id=\"away\"", "id=\"home\""), "LN109"),
+        (PAGES.replace(" 1 ", "18446744073709551616"), "LN111"),
+        (
+            PAGES.replace("<pnml", "<!DOCTYPE pnml [<!ENTITY n SYSTEM \"absent.txt\">]><pnml").replace(" 1 ", "&n;"),
+            "LN101",
+        ),
+        (PAGES.replace("</net>", ""), "LN101"),
+        (deep, "LN111"),
+        ("tr t p q".to_owned(), "LN101"),
+        ("pl p (20E)".to_owned(), "LN111"),
+        ("pl p\ntr p".to_owned(), "LN109"),
+        ("|0|\n|\nf 0 2 0".to_owned(), "LN102"),
+    ];
+    refused.iter().enumerate().for_each(|(index, (model, code))| assert_eq!(refusal(model).0, *code, "case {index}"));
+}
+
+#[test]
+fn a_flag_picks_one_of_several_nets() {
+    let two = PAGES.replace("</net>", "</net><net id=\"second\"><page id=\"g\"><place id=\"only\"/></page></net>");
+    assert_eq!(refusal(&two).0, "LN110");
+    assert_eq!(json("analyze --net second", two)["places"], 1);
+}
+
+#[test]
+fn counts_have_64_bits_unless_the_target_has_fewer() {
+    let model = Model::read("model", b"pl p (18446744073709551615)\ntr t p -> p").unwrap();
+    assert!(model.convert(Format::Iso).unwrap().text.contains("18446744073709551615"));
+    [Format::Pipe, Format::Tina]
+        .into_iter()
+        .for_each(|format| assert_eq!(codes(model.convert(format).unwrap_err().diagnostics()), ["LN601"]));
+}
+
+#[test]
+fn generated_nets_keep_the_drawing_and_do_not_overlap() {
+    let positions = |pnml: &str| -> Vec<(String, f64, f64)> {
+        let nodes = pnml
+            .split("<place ")
+            .skip(1)
+            .flat_map(|rest| rest.split("<transition "))
+            .filter(|node| node.starts_with("id="));
+        let value = |node: &str, name: &str| naive::between(node, &format!("{name}=\""), "\"").unwrap().to_owned();
+        nodes
+            .map(|node| {
+                (value(node, "id"), value(node, "position x").parse().unwrap(), value(node, "\" y").parse().unwrap())
+            })
+            .collect()
+    };
+    for name in ["paper/cars", "paper/two-products", "hard/one-token-too-many"] {
+        let drawn = fixture(name);
+        for text in [drawn.clone(), naive::Net::parse(&drawn).to_pnml()] {
+            let design = synthesize(&text, Strategy::Auto).unwrap();
+            for artifact in [Artifact::Enriched, Artifact::ControlNet, Artifact::ClosedLoop] {
+                let nodes = positions(&render(&design, artifact));
+                assert!(
+                    text != drawn
+                        || artifact == Artifact::ControlNet
+                        || positions(&drawn).iter().all(|node| nodes.contains(node))
+                );
+                for (index, (id, x, y)) in nodes.iter().enumerate() {
+                    assert!(
+                        *x > 0.0
+                            && *y > 0.0
+                            && nodes[..index].iter().all(|other| (other.1 - x).hypot(other.2 - y) >= 40.0),
+                        "{name} {artifact:?} {id}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! All integration tests, in one binary so that they link once.
+
+#![allow(clippy::disallowed_methods, clippy::disallowed_types)]
+
+mod formats;
+mod generated_rust;
+mod generated_st;
+mod hard_nets;
+mod inference;
+mod paper;
+mod random_plants;
+mod round_trips;
+mod support;

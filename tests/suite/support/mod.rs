@@ -1,0 +1,151 @@
+pub mod naive;
+pub mod oracle;
+pub mod plants;
+pub mod st;
+
+use std::path::{Path, PathBuf};
+
+use livenet::{Artifact, Design, Model, Options, Strategy};
+use serde_json::Value;
+
+pub fn fixture_path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("fixtures/{name}.pnml"))
+}
+
+pub fn fixture(name: &str) -> String {
+    std::fs::read_to_string(fixture_path(name)).unwrap()
+}
+
+/// A row of `fixtures/EXPECTED.tsv`.
+pub struct Known {
+    pub name: String,
+    pub markings: usize,
+    pub edges: usize,
+    pub dead: usize,
+    pub live: bool,
+    pub best: usize,
+    pub extra_tokens: u64,
+}
+
+pub fn known() -> Vec<Known> {
+    let row = |line: &str| {
+        let cells: Vec<&str> = line.split('\t').collect();
+        let number = |index: usize| cells[index].parse::<usize>().unwrap();
+        let name = cells[0].trim_end_matches(".pnml").to_owned();
+        Known {
+            name,
+            markings: number(1),
+            edges: number(2),
+            dead: number(3),
+            live: cells[4] == "true",
+            best: number(5),
+            extra_tokens: number(6) as u64,
+        }
+    };
+    include_str!("../../../fixtures/EXPECTED.tsv").lines().skip(1).map(row).collect()
+}
+
+pub fn options(strategy: Strategy) -> Options {
+    let mut options = Options::default();
+    options.strategy = strategy;
+    options
+}
+
+pub fn synthesize(text: &str, strategy: Strategy) -> Result<Design, livenet::Error> {
+    Model::read("model.pnml", text.as_bytes())?.synthesize(&options(strategy))
+}
+
+pub fn render(design: &Design, artifact: Artifact) -> String {
+    design.render(artifact).unwrap().text
+}
+
+pub fn closed_loop(design: &Design) -> naive::Net {
+    naive::Net::parse(&render(design, Artifact::ClosedLoop))
+}
+
+pub fn without_labels(pnml: &str) -> String {
+    pnml.lines().filter(|line| !line.contains("<agent ") && !line.contains("<buffer/>")).collect::<Vec<_>>().join("\n")
+}
+
+/// The paper's nets, the hard ones and 30 random ones, with a mix of strategies.
+pub fn designs_to_run() -> Vec<(String, naive::Net, Design)> {
+    let controllable = known().into_iter().filter(|row| row.best > 0).take(4 + 10 + 30).enumerate();
+    let design = |(index, row): (usize, Known)| {
+        let strategy = if row.markings > 700 {
+            Strategy::Auto
+        } else {
+            [Strategy::Permissive, Strategy::Auto, Strategy::Auto, Strategy::Order][index % 4]
+        };
+        let text = fixture(&row.name);
+        let design = synthesize(&text, strategy).or_else(|_| synthesize(&text, Strategy::Auto)).unwrap();
+        (row.name, naive::Net::parse(&text), design)
+    };
+    controllable.map(design).collect()
+}
+
+pub struct Ran {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ran {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|_| panic!("not JSON: {}{}", self.stdout, self.stderr))
+    }
+}
+
+/// An empty folder to run livenet in.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
+        let folder = Self::new();
+        folder.write(name, content);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn run(&self, arguments: &str) -> Ran {
+        self.run_program(assert_cmd::cargo::cargo_bin!("livenet"), arguments)
+    }
+
+    pub fn run_program(&self, program: impl AsRef<std::ffi::OsStr>, arguments: &str) -> Ran {
+        let output = std::process::Command::new(program)
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path())
+            .output()
+            .unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ran { status: output.status.code().unwrap(), stdout, stderr }
+    }
+}
+
+/// Runs a command on a model and returns its JSON.
+pub fn json(command: &str, model: impl AsRef<[u8]>) -> Value {
+    Folder::with("model.pnml", model).run(&format!("{command} model.pnml --format json")).json()
+}
+
+pub fn strings(list: &Value) -> Vec<&str> {
+    list.as_array().unwrap().iter().map(|item| item.as_str().unwrap()).collect()
+}
+
+pub fn codes(diagnostics: &[livenet::Diagnostic]) -> Vec<&'static str> {
+    diagnostics.iter().map(livenet::Diagnostic::code).collect()
+}

@@ -1,0 +1,276 @@
+//! A slow model of nets that shares no code with livenet, and a judge of controllers built on it.
+
+use std::collections::{BTreeSet, HashMap};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Transition {
+    pub name: String,
+    pub pre: Vec<i64>,
+    pub post: Vec<i64>,
+    pub uncontrollable: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Net {
+    pub places: Vec<String>,
+    pub agents: Vec<Option<String>>,
+    pub marking: Vec<i64>,
+    pub transitions: Vec<Transition>,
+}
+
+pub struct Graph {
+    pub states: Vec<Vec<i64>>,
+    pub edges: Vec<Vec<(usize, usize)>>,
+}
+
+pub fn between<'a>(text: &'a str, open: &str, close: &str) -> Option<&'a str> {
+    Some(text.split_once(open)?.1.split_once(close)?.0)
+}
+
+impl Net {
+    /// Reads flat ISO PNML as livenet and the fixtures write it.
+    pub fn parse(pnml: &str) -> Self {
+        let elements = |tag: &str| -> Vec<&str> {
+            pnml.split(&format!("<{tag} "))
+                .skip(1)
+                .map(|rest| rest.split(&format!("</{tag}>")).next().unwrap())
+                .collect()
+        };
+        let attribute = |element: &str, name: &str| between(element, &format!("{name}=\""), "\"").unwrap().to_owned();
+        let number = |element: &str, label: &str| {
+            between(element, &format!("<{label}><text>"), "<").map(|text| text.parse::<i64>().unwrap())
+        };
+        let mut net = Self::default();
+        for place in elements("place") {
+            net.places.push(attribute(place, "id"));
+            net.marking.push(number(place, "initialMarking").unwrap_or(0));
+            net.agents.push(between(place, "<agent name=\"", "\"").map(str::to_owned));
+        }
+        for transition in elements("transition") {
+            let none = vec![0; net.places.len()];
+            net.transitions.push(Transition {
+                name: attribute(transition, "id"),
+                pre: none.clone(),
+                post: none,
+                uncontrollable: transition.contains("<uncontrollable/>"),
+            });
+        }
+        for arc in elements("arc") {
+            let (source, target, weight) =
+                (attribute(arc, "source"), attribute(arc, "target"), number(arc, "inscription").unwrap_or(1));
+            let is_input = net.places.contains(&source);
+            let (place, transition) = if is_input {
+                (net.place(&source), net.transition(&target))
+            } else {
+                (net.place(&target), net.transition(&source))
+            };
+            let transition = &mut net.transitions[transition];
+            (if is_input { &mut transition.pre } else { &mut transition.post })[place] += weight;
+        }
+        net
+    }
+
+    pub fn to_pnml(&self) -> String {
+        let mut lines = vec![r#"<pnml><net id="n"><page id="g">"#.to_owned()];
+        let own = |label: &str| format!("<toolspecific tool=\"livenet\" version=\"1\">{label}</toolspecific>");
+        for ((place, agent), tokens) in self.places.iter().zip(&self.agents).zip(&self.marking) {
+            let label =
+                own(&agent.as_ref().map_or("<buffer/>".to_owned(), |agent| format!("<agent name=\"{agent}\"/>")));
+            lines.push(format!(
+                "<place id=\"{place}\"><initialMarking><text>{tokens}</text></initialMarking>\n{label}\n</place>"
+            ));
+        }
+        for Transition { name, pre, post, uncontrollable } in &self.transitions {
+            lines.push(format!(
+                "<transition id=\"{name}\">{}</transition>",
+                if *uncontrollable { own("<uncontrollable/>") } else { String::new() }
+            ));
+            for (place, (taken, given)) in self.places.iter().zip(pre.iter().zip(post)) {
+                for (source, target, weight) in
+                    [(place, name, taken), (name, place, given)].into_iter().filter(|arc| *arc.2 > 0)
+                {
+                    lines.push(format!("<arc id=\"arc{}\" source=\"{source}\" target=\"{target}\"><inscription><text>{weight}</text></inscription></arc>", lines.len()));
+                }
+            }
+        }
+        lines.join("\n") + "\n</page></net></pnml>\n"
+    }
+
+    pub fn place(&self, name: &str) -> usize {
+        self.places.iter().position(|place| place == name).unwrap_or_else(|| panic!("no place {name}"))
+    }
+
+    pub fn transition(&self, name: &str) -> usize {
+        self.transitions
+            .iter()
+            .position(|transition| transition.name == name)
+            .unwrap_or_else(|| panic!("no transition {name}"))
+    }
+
+    pub fn agent_of(&self, transition: usize) -> &str {
+        self.agents
+            .iter()
+            .zip(&self.transitions[transition].pre)
+            .find_map(|(agent, &taken)| agent.as_deref().filter(|_| taken > 0))
+            .unwrap()
+    }
+
+    pub fn fire(&self, marking: &[i64], transition: usize) -> Option<Vec<i64>> {
+        let Transition { pre, post, .. } = &self.transitions[transition];
+        marking
+            .iter()
+            .zip(pre)
+            .all(|(has, needs)| has >= needs)
+            .then(|| (0..marking.len()).map(|place| marking[place] - pre[place] + post[place]).collect())
+    }
+
+    pub fn explore(&self, limit: usize) -> Option<Graph> {
+        let mut graph = Graph { states: vec![self.marking.clone()], edges: Vec::new() };
+        let mut numbers = HashMap::from([(self.marking.clone(), 0)]);
+        while let Some(marking) = graph.states.get(graph.edges.len()).cloned() {
+            let successors = (0..self.transitions.len())
+                .filter_map(|transition| Some((transition, self.fire(&marking, transition)?)));
+            let mut number = |next: Vec<i64>| {
+                *numbers.entry(next.clone()).or_insert_with(|| {
+                    graph.states.push(next);
+                    graph.states.len() - 1
+                })
+            };
+            let edges = successors.map(|(transition, next)| (transition, number(next))).collect();
+            graph.edges.push(edges);
+            if graph.states.len() > limit {
+                return None;
+            }
+        }
+        Some(graph)
+    }
+
+    /// Whether a controller that sees everything can keep the net live.
+    pub fn is_controllable(&self, graph: &Graph) -> bool {
+        let mut good = vec![true; graph.states.len()];
+        loop {
+            let before = good.clone();
+            for transition in 0..self.transitions.len() {
+                good = can_reach(&graph.edges, &good, |fired| fired == transition);
+            }
+            for (state, edges) in graph.edges.iter().enumerate() {
+                good[state] &= edges
+                    .iter()
+                    .all(|&(transition, target)| good[target] || !self.transitions[transition].uncontrollable);
+            }
+            if good == before {
+                return good[0];
+            }
+        }
+    }
+
+    /// For each transition of a closed loop, the transition of this plant that it copies.
+    pub fn originals(&self, closed: &Net) -> Vec<Option<usize>> {
+        let original = |copy: &Transition| {
+            let is_named = |name: &str| {
+                copy.name.strip_prefix(name).is_some_and(|rest| {
+                    rest.is_empty() || rest.strip_prefix('_').is_some_and(|number| number.parse::<u32>().is_ok())
+                })
+            };
+            let found = (0..self.transitions.len())
+                .filter(|&own| is_named(&self.transitions[own].name))
+                .max_by_key(|&own| self.transitions[own].name.len());
+            for place in 0..self.places.len() {
+                let (pre, post) =
+                    found.map_or((0, 0), |own| (self.transitions[own].pre[place], self.transitions[own].post[place]));
+                assert!(
+                    copy.pre[place] >= pre && copy.post[place] - copy.pre[place] == post - pre,
+                    "{} changes the plant",
+                    copy.name
+                );
+            }
+            found
+        };
+        assert_eq!(
+            (&closed.places[..self.places.len()], &closed.marking[..self.places.len()]),
+            (&self.places[..], &self.marking[..])
+        );
+        closed.transitions.iter().map(original).collect()
+    }
+
+    /// Panics unless `closed` is a live, distributed controller of this plant. Returns its markings, and the plant's among them.
+    pub fn judge(&self, closed: &Net) -> (usize, usize) {
+        let originals = self.originals(closed);
+        let mut owners: Vec<Option<&str>> = vec![None; closed.places.len()];
+        for _ in 0..originals.len().min(50) {
+            for (copy, original) in closed.transitions.iter().zip(&originals) {
+                let inputs: Vec<usize> = (0..owners.len()).filter(|&place| copy.pre[place] > 0).collect();
+                if let Some(agent) =
+                    original.map(|own| self.agent_of(own)).or(inputs.iter().find_map(|&place| owners[place]))
+                {
+                    inputs.iter().for_each(|&place| {
+                        assert_eq!(
+                            *owners[place].get_or_insert(agent),
+                            agent,
+                            "two agents take from {}",
+                            closed.places[place]
+                        )
+                    });
+                }
+            }
+        }
+        let graph = closed.explore(2_000_000).expect("the closed loop is too large");
+        let everywhere = vec![true; graph.states.len()];
+        for (own, transition) in self.transitions.iter().enumerate() {
+            assert_eq!(
+                can_reach(&graph.edges, &everywhere, |copy| originals[copy] == Some(own)),
+                everywhere,
+                "{} can be lost",
+                transition.name
+            );
+            for (marking, edges) in graph.states.iter().zip(&graph.edges).filter(|_| transition.uncontrollable) {
+                let is_enabled = self.fire(&marking[..self.places.len()], own).is_some();
+                assert!(
+                    !is_enabled || edges.iter().any(|edge| originals[edge.0] == Some(own)),
+                    "{} is held back",
+                    transition.name
+                );
+            }
+        }
+        let mut spinning: BTreeSet<usize> = (0..graph.states.len()).collect();
+        while !spinning.is_empty() {
+            let is_spinning = |state: &usize| {
+                graph.edges[*state].iter().any(|(copy, target)| originals[*copy].is_none() && spinning.contains(target))
+            };
+            let still: BTreeSet<usize> = spinning.iter().copied().filter(is_spinning).collect();
+            assert!(still.len() < spinning.len(), "the controller can run while the plant stands still");
+            spinning = still;
+        }
+        (
+            graph.states.len(),
+            graph.states.iter().map(|marking| &marking[..self.places.len()]).collect::<BTreeSet<_>>().len(),
+        )
+    }
+}
+
+/// The states from which a `wanted` edge can be taken without leaving `within`.
+pub fn can_reach(edges: &[Vec<(usize, usize)>], within: &[bool], wanted: impl Fn(usize) -> bool) -> Vec<bool> {
+    let mut sources = vec![Vec::new(); edges.len()];
+    let mut stack = Vec::new();
+    for (state, out) in edges.iter().enumerate().filter(|(state, _)| within[*state]) {
+        for &(transition, target) in out.iter().filter(|edge| within[edge.1]) {
+            sources[target].push(state);
+            stack.extend(wanted(transition).then_some(state));
+        }
+    }
+    let mut found = vec![false; edges.len()];
+    while let Some(state) = stack.pop() {
+        if !std::mem::replace(&mut found[state], true) {
+            stack.extend(&sources[state]);
+        }
+    }
+    found
+}
+
+impl Graph {
+    pub fn is_live(&self, transitions: usize) -> bool {
+        let everywhere = vec![true; self.states.len()];
+        (0..transitions)
+            .all(|transition| can_reach(&self.edges, &everywhere, |fired| fired == transition) == everywhere)
+    }
+}
