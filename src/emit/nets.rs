@@ -97,8 +97,8 @@ fn overflow(subject: &Subject) -> Diagnostic {
         .with_help("use smaller weights")
 }
 
-/// With a role on each node that says whose it is, and the closed-loop place that each place stands for.
-pub(super) fn control_document(subject: &Subject) -> Result<(Document, Vec<PlaceId>), Diagnostic> {
+/// With a role on each node that says whose it is.
+pub(super) fn control_document(subject: &Subject) -> Result<Document, Diagnostic> {
     let controller = subject.controller();
     let mut document = Document {
         format: subject.dialect,
@@ -140,11 +140,11 @@ pub(super) fn control_document(subject: &Subject) -> Result<(Document, Vec<Place
         document.transitions.push(Transition { node, ..Transition::default() });
     }
     layout::complete(&mut document);
-    Ok((document, places))
+    Ok(document)
 }
 
 pub(crate) fn control_net(subject: &Subject) -> Result<String, Diagnostic> {
-    let (mut document, _) = control_document(subject)?;
+    let mut document = control_document(subject)?;
     document.remove_labels();
     Ok(formats::write(document, subject.dialect)?.0)
 }

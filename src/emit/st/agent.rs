@@ -88,7 +88,8 @@ impl<'a> Writer<'a> {
             if self.program.units[self.agent].stores.binary_search(&store).is_ok() {
                 lines.push(format!("n_{name} := n_{name} {} {};", if change < 0 { '-' } else { '+' }, change.abs()));
             } else {
-                lines.push(format!("sum_{name} := (sum_{name} + {}) MOD {WRAP} + 1;", change - 1));
+                lines.push(format!("sum_{name} := sum_{name} + {change};"));
+                lines.push(format!("IF sum_{name} > {WRAP} THEN sum_{name} := sum_{name} - {WRAP}; END_IF;"));
             }
         }
         lines

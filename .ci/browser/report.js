@@ -1,0 +1,99 @@
+// Drives the report in headless Chromium.
+//
+//     node report.js LIVENET [FOLDER]      with a folder, it also saves screenshots there
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, parse, resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+const [livenet, screenshots] = process.argv.slice(2).map((path) => resolve(path));
+const folder = mkdtempSync(join(tmpdir(), "livenet-"));
+/** @type {(name: string) => string} */
+const fixture = (name) => fileURLToPath(new URL(`../../fixtures/${name}.pnml`, import.meta.url));
+const browser = await chromium.launch({
+  executablePath: execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim(),
+  args: ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+  chromiumSandbox: process.getuid() !== 0,
+});
+const page = await browser.newPage({ viewport: { width: 1400, height: 860 } });
+/** @type {string[]} */
+const problems = [];
+page.on("console", (message) => problems.push(message.text()));
+page.on("pageerror", (error) => problems.push(error.message));
+page.on("request", (request) => /^(file|data):/.test(request.url()) || problems.push(request.url()));
+
+/** @type {(...words: string[]) => any} */
+const run = (...words) => JSON.parse(execFileSync(livenet, [...words, "--format", "json"], { encoding: "utf8" }));
+
+/** @type {(model: string, strategy?: string) => Promise<any>} */
+async function open(model, strategy = "auto") {
+  const reply = run("synth", model, "--emit", "report", "--strategy", strategy, "-o", folder);
+  await page.goto(pathToFileURL(reply.files[0]).href);
+  return reply;
+}
+
+/** @type {(name: string) => Promise<void>} */
+const click = (name) => page.locator("#plant .transition", { has: page.locator(`title:text-is("${name}")`) }).locator("rect").click();
+/** @type {() => Promise<string>} */
+const status = () => page.locator("#status").innerText();
+/** @type {(name: string, fullPage?: boolean) => Promise<unknown>} */
+const shoot = async (name, fullPage = true) => screenshots && page.screenshot({ path: join(screenshots, `${name}.png`), fullPage });
+
+for (const name of ["cars", "shared-steps", "split-join", "two-products"]) {
+  const { trace } = (await open(fixture(`paper/${name}`))).as_drawn;
+  await page.uncheck("#control-on");
+  for (const transition of trace) await click(transition);
+  assert.match(await status(), /^Deadlock/);
+  await page.check("#control-on");
+  assert.match(await status(), /^Control stops this run/);
+  await page.click("#reset");
+  for (const transition of trace) if (!(await status()).startsWith("Held back")) await click(transition);
+  assert.match(await status(), /^Held back: \S+ (needs|is on no cycle)/);
+  await page.evaluate(() => scrollTo(0, 0));
+  await shoot(name);
+  await shoot(`${name}-top`, false);
+  await page.locator("#trace button").last().click();
+  assert.match(await status(), /^Deadlock/);
+}
+
+// The page's token game and `simulate` are two programs, and must agree.
+for (const [name, strategy] of [["paper/shared-steps", "permissive"], ["hard/no-check-transition", "quota"], ["hard/one-token-too-many", "order"]]) {
+  await open(fixture(name), strategy);
+  for (const step of run("simulate", fixture(name), "--steps", "30", "--strategy", strategy).steps) {
+    if (step.fired) await click(step.fired);
+    assert.deepEqual(await page.locator("#plant .permitted > title").allTextContents(), step.permitted);
+  }
+}
+
+const markup = "</script><img src=x onerror=alert(1)>";
+const hostile = join(folder, "markup.pnml");
+const escaped = markup.replaceAll("<", "&lt;");
+writeFileSync(hostile, readFileSync(fixture("paper/split-join"), "utf8").replace("<text>b1<", `<text>${escaped}<`).replaceAll('name="N2"', `name="${escaped}"`));
+await open(hostile);
+assert.equal(await page.locator("img").count(), 0);
+assert.ok((await page.locator("#guards").innerText()).includes(markup));
+assert.ok((await page.locator("#plant .place > title").allTextContents()).includes(markup));
+
+const ring = join(folder, "ring.net");
+/** @type {(station: number, colour: string) => string} */
+const cycle = (station, colour) => {
+  const job = `s${station}_${colour}`;
+  return `tr ${job} s${station}_idle -> ${job}_busy\ntr ${job}_end ${job}_busy ${colour}${station} -> s${station}_idle ${colour}${(station + 1) % 50}\n`;
+};
+writeFileSync(ring, Array.from({ length: 50 }, (_, station) => `pl s${station}_idle (1)\n${cycle(station, "red")}${cycle(station, "blue")}`).join("") + "pl red40 (1)\npl blue7 (1)\n");
+await open(ring);
+await page.selectOption("#agent", { label: "s40" });
+await page.locator("#reset").focus();
+await page.keyboard.press("Tab");
+await page.keyboard.press("Enter");
+await page.keyboard.press("Enter");
+assert.match(await status(), /^Step 2: s40_red_end fired/);
+await shoot(parse(ring).name, false);
+
+await browser.close();
+rmSync(folder, { recursive: true });
+assert.deepEqual(problems, []);
+console.log("the report works");
