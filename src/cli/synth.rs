@@ -17,6 +17,7 @@ use crate::emit::account::agents_json;
 use crate::{Artifact, Options};
 
 const SUBNETS_SHOWN: usize = 6;
+const STEPS_SHOWN: usize = 24;
 
 pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
     show_stage(progress, "reading");
@@ -106,7 +107,7 @@ fn summarise(subject: &Subject, reply: &mut Reply) {
     if plant.buffers().next().is_some() {
         reply.row("buffers", list(plant.buffers().map(|buffer| subject.place_name(buffer))));
     }
-    reply.row("as drawn", subject.as_drawn_sentence());
+    reply.row("as drawn", subject.as_drawn_sentence(STEPS_SHOWN));
     let mut treatments: Vec<_> = subject.synthesis.treatments.iter().collect();
     treatments.sort_by_key(|treatment| std::cmp::Reverse(treatment.strategy));
     for (index, treatment) in treatments.iter().take(SUBNETS_SHOWN).enumerate() {

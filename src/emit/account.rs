@@ -125,7 +125,8 @@ impl Subject {
         format!("live, by {}", list(groups.into_iter().map(phrase)))
     }
 
-    pub(crate) fn as_drawn_sentence(&self) -> String {
+    /// A longer way into the deadlock than `steps_spelt` is given by its length alone.
+    pub(crate) fn as_drawn_sentence(&self, steps_spelt: usize) -> String {
         let names = |transitions: &[TransitionId]| {
             transitions.iter().map(|&transition| self.transition_name(transition)).collect::<Vec<_>>()
         };
@@ -133,10 +134,10 @@ impl Subject {
             AsDrawn::Live => "live".to_owned(),
             AsDrawn::Undecided => "not proved live within the limits (`--max-markings` raises them)".to_owned(),
             AsDrawn::Blocks(trap) => {
-                let when = if trap.trace.is_empty() {
-                    "from the start".to_owned()
-                } else {
-                    format!("after {}", sequence(names(&trap.trace).into_iter()))
+                let when = match trap.trace.len() {
+                    0 => "from the start".to_owned(),
+                    steps if steps > steps_spelt => format!("after {}", count(steps, "step")),
+                    _ => format!("after {}", sequence(names(&trap.trace).into_iter())),
                 };
                 let mut marking = self.plant.net.initial.clone();
                 let _ = trap.trace.iter().try_for_each(|&transition| self.plant.net.fire(&mut marking, transition));

@@ -1,10 +1,8 @@
 //! How much of what a controller could allow this one does allow.
 
-use rustc_hash::FxHashSet;
-
 use super::Subject;
+use crate::analysis::Limits;
 use crate::analysis::states::StateSpace;
-use crate::analysis::{Limits, StateId};
 use crate::diagnostic::words::{count, grouped};
 use crate::net::Net;
 
@@ -43,10 +41,7 @@ impl Subject {
         *self.freedom.get_or_init(|| {
             let net = &self.plant.net;
             let graph = explore(net, &self.limits)?.graph();
-            let closed = self.controller().closed_loop(&self.plant).ok()?;
-            let space = explore(&closed, &self.limits)?;
-            let in_plant = |state| net.places().map(|place| space.tokens(state, place)).collect::<Vec<u64>>();
-            let kept = StateId::range(space.len()).map(in_plant).collect::<FxHashSet<_>>().len();
+            let kept = self.controller().plant_markings(&self.plant, &self.limits)?;
             Some(Freedom {
                 kept,
                 best: graph.reachable(&graph.controllable(&self.plant.uncontrollable)).len(),

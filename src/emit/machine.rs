@@ -51,7 +51,8 @@ impl<'a> Machine<'a> {
             .ways
             .iter()
             .filter(|way| way.from.is_none_or(|running| self.levels[running] > 0));
-        let reasons: Vec<String> = ways.take(4).map(shortfall).collect();
+        let mut reasons: Vec<String> = ways.take(4).map(shortfall).collect();
+        reasons.dedup();
         if !reasons.is_empty() {
             return format!("needs {}", reasons.join(", or "));
         }

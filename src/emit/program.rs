@@ -162,7 +162,13 @@ impl Program {
                 way.from.iter().map(|&running| subject.place_name(running).to_owned()).chain(levels).collect();
             if terms.len() > 1 && ways.len() > 1 { format!("({})", terms.join(" and ")) } else { terms.join(" and ") }
         };
-        let more = (ways.len() > WAYS_SHOWN).then(|| format!("{} more", ways.len() - WAYS_SHOWN));
-        ways.iter().take(WAYS_SHOWN).map(condition).chain(more).collect::<Vec<_>>().join(" or ")
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut conditions: Vec<String> =
+            ways.iter().map(condition).filter(|condition| seen.insert(condition.clone())).collect();
+        if conditions.len() > WAYS_SHOWN {
+            let more = conditions.drain(WAYS_SHOWN..).count();
+            conditions.push(format!("{more} more"));
+        }
+        conditions.join(" or ")
     }
 }

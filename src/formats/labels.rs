@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::rename::tidy;
 use super::{Document, MAX_FAULTS, Node, Note, Role};
 use crate::diagnostic::words::{closest, quoted};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -28,6 +29,11 @@ pub(super) fn nameless_agent(span: Span) -> Diagnostic {
 }
 
 pub(super) fn apply(node: &mut Node, claim: Claim, span: Span) -> Result<(), Diagnostic> {
+    let claim = match claim {
+        Claim::Role(Role::Agent(name)) if tidy(&name).is_empty() => return Err(nameless_agent(span)),
+        Claim::Role(Role::Agent(name)) => Claim::Role(Role::Agent(tidy(&name).into_owned())),
+        other => other,
+    };
     match (claim, &node.role) {
         (Claim::Uncontrollable, _) => node.uncontrollable = node.uncontrollable.or(Some(span)),
         (Claim::Role(role), None) => node.role = Some((role, span)),
@@ -48,20 +54,19 @@ pub(super) fn apply(node: &mut Node, claim: Claim, span: Span) -> Result<(), Dia
 
 /// Parts of a TINA label are separated by `;`. Those that state no role stay as its text.
 pub(super) fn read_tina_label(node: &mut Node, text: &str, span: Span, faults: &mut Vec<Diagnostic>) {
-    let mut prose = Vec::new();
-    for part in split_unquoted(text, |c| c == ';') {
+    let (text, mut prose) = (tidy(text), Vec::new());
+    for part in split_unquoted(&text, |c| c == ';') {
         let agent = part.split_once('=').filter(|(key, _)| key.trim() == "agent").map(|(_, name)| unquote(name.trim()));
         let claim = match (agent, part.trim()) {
-            (Some(name), _) if name.is_empty() => Err(nameless_agent(span)),
-            (Some(name), _) => Ok(Claim::Role(Role::Agent(name))),
-            (None, "buffer") => Ok(Claim::Role(Role::Buffer)),
-            (None, "uncontrollable") => Ok(Claim::Uncontrollable),
+            (Some(name), _) => Claim::Role(Role::Agent(name)),
+            (None, "buffer") => Claim::Role(Role::Buffer),
+            (None, "uncontrollable") => Claim::Uncontrollable,
             _ => {
                 prose.push(part);
                 continue;
             }
         };
-        faults.extend(claim.and_then(|claim| apply(node, claim, span)).err());
+        faults.extend(apply(node, claim, span).err());
     }
     node.label = Some(prose.join(";").trim().to_owned()).filter(|label| !label.is_empty());
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::escape::is_forbidden;
 use super::{Document, Format, Namer};
 use crate::diagnostic::words::{list, one_line, quoted};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -41,9 +42,14 @@ fn make_unique(
     clashing.into_iter().map(rename).collect()
 }
 
-fn line_name(text: &str) -> Cow<'_, str> {
+/// Text that every format reads back unchanged: one line, with no blanks at its ends.
+pub(super) fn tidy(text: &str) -> Cow<'_, str> {
     let is_clean = text.bytes().all(|byte| byte.is_ascii_graphic());
-    if is_clean { Cow::Borrowed(text) } else { Cow::Owned(one_line(text).trim().to_owned()) }
+    if is_clean { Cow::Borrowed(text) } else { Cow::Owned(one_line(text).replace(is_forbidden, " ").trim().to_owned()) }
+}
+
+fn line_name(text: &str) -> Cow<'_, str> {
+    Some(tidy(text)).filter(|name| !name.is_empty()).unwrap_or(Cow::Borrowed("_"))
 }
 
 /// Returns a warning that lists the nodes whose name or id had to change.
@@ -51,6 +57,7 @@ pub(super) fn fit_names(document: &mut Document, target: Format, lost: &mut BTre
     let mut changes: Vec<(Span, String)> = Vec::new();
     let mut report =
         |span: Span, old: &str, new: &str| changes.push((span, format!("{} is now {}", quoted(old), quoted(new))));
+    let is_from_text = !document.format.is_xml();
     let leaves_pipe_5 = document.shows_ids && target != Format::Pipe;
     document.shows_ids &= target == Format::Pipe;
     // These formats know a node by one word, which had better be the one that the user knows.
@@ -65,9 +72,15 @@ pub(super) fn fit_names(document: &mut Document, target: Format, lost: &mut BTre
                 report(node.span, name, &node.id);
             }
             node.id.clone_from(&node.shown);
-        } else if leaves_pipe_5 || (target != Format::Pipe && node.name.is_none() && xml_name(&node.id) != node.id) {
-            node.name = Some(node.id.clone());
+        } else if is_from_text
+            || leaves_pipe_5
+            || (target != Format::Pipe && node.name.is_none() && xml_name(&node.id) != node.id)
+        {
+            node.name = Some(tidy(&node.id).into_owned());
         }
+    }
+    if is_from_text || !target.is_xml() {
+        document.name = document.name.as_deref().map(|name| tidy(name).into_owned());
     }
 
     let valid: fn(&str) -> Cow<'_, str> =
@@ -128,7 +141,8 @@ fn name_the_rest(document: &mut Document, target: Format, namer: &mut Namer) {
         let mut names: Vec<&mut String> =
             document.notes.iter_mut().map(|note| note.name.get_or_insert_with(|| "note".to_owned())).collect();
         make_unique(&mut names, namer, line_name);
-        document.name = Some(if document.title().is_empty() { "net" } else { document.title() }.to_owned());
+        document.name =
+            Some(if document.title().is_empty() { "net".into() } else { line_name(document.title()) }.into_owned());
         return;
     }
     if document.id.is_empty() || (target == Format::Iso && super::pnml::is_tina_id(&document.id)) {

@@ -9,6 +9,7 @@ use crate::ssp::Step;
 /// Budgets of explorations, in markings times nodes.
 const GLANCE_WORK: usize = 2_000_000;
 const ATTEMPT_WORK: usize = 60_000_000;
+const SMALL_NET: usize = 50;
 /// Steps of the search for a deadlock, per node and at least.
 const WALK_WORK: (usize, usize) = (40, 20_000);
 
@@ -78,7 +79,7 @@ impl Problem {
         let methods: [&dyn Fn() -> Verdict; 5] = [
             &|| self.by_structure(limits).map_or(Verdict::Undecided(Exceeded::Markings), Verdict::Live),
             &glance,
-            &|| self.refute().map_or(Verdict::Undecided(Exceeded::Markings), Verdict::Trapped),
+            &|| self.refute().map_or(Verdict::Undecided(Exceeded::Markings), |trap| self.shortest_or(trap, limits)),
             &|| self.explore(StateSpace::reduced, if effort == Effort::Full { limits } else { &attempt }),
             &|| self.explore(StateSpace::new, if effort == Effort::Full { limits } else { &attempt }),
         ];
@@ -122,6 +123,15 @@ impl Problem {
             })
         };
         Some(total(&|place| Some(net.initial[place]))? > total(&|place| heaviest[place].checked_sub(1))?)
+    }
+
+    /// A walk wanders, so in a small net it is worth looking for a shortest way into trouble.
+    fn shortest_or(&self, trap: Trap, limits: &Limits) -> Verdict {
+        let is_small = self.net.transition_count() <= SMALL_NET && !trap.trace.is_empty();
+        match is_small.then(|| self.explore(StateSpace::new, &limits.attempt(&self.net, 4 * GLANCE_WORK))) {
+            Some(shortest @ Verdict::Trapped(_)) => shortest,
+            _ => Verdict::Trapped(trap),
+        }
     }
 
     fn refute(&self) -> Option<Trap> {

@@ -1,7 +1,12 @@
 //! What every strategy returns.
 
+use crate::analysis::Limits;
+use crate::analysis::states::StateSpace;
 use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
 use crate::ssp::{AgentId, Part, Plant};
+
+/// In markings times nodes.
+const COUNTING_WORK: usize = 60_000_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -125,6 +130,13 @@ impl Controller {
             net.add_transition(pre, post);
         }
         Ok(net)
+    }
+
+    /// How many markings of the plant the closed loop reaches; `None` if it has more markings than the limits allow.
+    pub(crate) fn plant_markings(&self, plant: &Plant, limits: &Limits) -> Option<usize> {
+        let closed = self.closed_loop(plant).ok()?;
+        let space = StateSpace::explore(&closed, &limits.attempt(&closed, COUNTING_WORK)).ok()?;
+        Some(space.distinct_on(self.plant_places))
     }
 
     /// Adds the controller of one part of the plant.

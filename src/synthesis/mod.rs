@@ -1,9 +1,11 @@
 //! Finds a controller for each connected part of a plant, and has it proved.
 
 mod controller;
+mod fallback;
 mod ladder;
 mod names;
 mod order;
+mod permissive;
 mod quota;
 mod refusal;
 mod reserve;
@@ -143,9 +145,9 @@ fn for_part(names: Names<'_>, strategy: Strategy, limits: &Limits) -> Result<Syn
         Err(Failure::Trapped(trap)) => AsDrawn::Blocks(trap),
         Err(Failure::Undecided(_) | Failure::Malformed(_)) => AsDrawn::Undecided,
     };
-    let (proved, treatments) =
-        ladder::climb(names, strategy, limits).map_err(|refusal| refusal.explain(names, strategy, limits))?;
-    Ok(Synthesis { proved, as_drawn, treatments, warnings: Vec::new() })
+    let mut warnings = Vec::new();
+    let (proved, treatments) = fallback::control(names, strategy, limits, &mut warnings)?;
+    Ok(Synthesis { proved, as_drawn, treatments, warnings })
 }
 
 impl Treatment {

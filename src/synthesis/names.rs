@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::analysis::states::Trap;
-use crate::diagnostic::words::{quoted, quoted_list, sequence};
+use crate::diagnostic::words::{quoted_list, sequence};
 use crate::formats::{Document, Node};
 use crate::net::{PlaceId, TransitionId};
 use crate::ssp::{Part, Plan, Plant};
@@ -18,6 +18,11 @@ pub(super) struct Names<'a> {
 impl<'a> Names<'a> {
     pub(super) fn new(document: &'a Document, part: &'a Part) -> Self {
         Self { document, part, plant: &part.plant }
+    }
+
+    /// For the same plant with another marking.
+    pub(super) fn with_plant(self, plant: &'a Plant) -> Self {
+        Self { plant, ..self }
     }
 
     pub(super) fn place(self, place: PlaceId) -> &'a Node {
@@ -45,8 +50,7 @@ impl<'a> Names<'a> {
         };
         match &trap.lost[..] {
             _ if trap.is_deadlock => format!("{when}, nothing can fire: it loses {}", self.list(&trap.lost)),
-            [only] => format!("{when}, {} is lost for good", quoted(&self.transition(*only).shown)),
-            lost => format!("{when}, {} are lost for good", self.list(lost)),
+            lost => format!("{when}, it loses {} for good", self.list(lost)),
         }
     }
 }

@@ -27,14 +27,31 @@ pub(super) enum Refusal {
 }
 
 impl Refusal {
-    pub(super) fn explain(self, names: Names<'_>, strategy: Strategy, limits: &Limits) -> Error {
+    pub(super) fn explain(&self, names: Names<'_>, strategy: Strategy, limits: &Limits) -> Error {
+        let diagnostic = self.diagnostic(names, strategy, limits);
+        let Self::Starved { subnets, others_are_live } = self else { return diagnostic.into() };
+        let extras: Option<Vec<ExtraTokens>> =
+            subnets.iter().map(|subnet| tokens::for_subnet(names.plant, &subnet.piece, limits)).collect();
+        let extra = extras.filter(|_| *others_are_live).map(|extras| ExtraTokens {
+            is_fewest: extras.iter().all(|extra| extra.is_fewest),
+            tokens: extras.into_iter().flat_map(|extra| extra.tokens).collect(),
+        });
+        with_tokens(
+            names,
+            diagnostic,
+            extra,
+            "add tokens to the buffers that these transitions take from; how many could not be settled within the limits",
+        )
+    }
+
+    pub(super) fn diagnostic(&self, names: Names<'_>, strategy: Strategy, limits: &Limits) -> Diagnostic {
         let (plant, net_span) = (names.plant, names.document.span);
         let strategy = quoted(strategy.name());
         let use_auto = "leave out `--strategy`, so that each subnet gets the first strategy that proves live";
         match self {
-            Self::Starved { subnets, others_are_live } => return starved(names, &subnets, others_are_live, limits),
+            Self::Starved { subnets, .. } => starved(names, subnets),
             Self::NotApplicable(id) => {
-                let agent = &plant.agents[id];
+                let agent = &plant.agents[*id];
                 let starter = agent
                     .transitions
                     .iter()
@@ -60,7 +77,7 @@ impl Refusal {
             }
             Self::NotLive(trap) => Diagnostic::new(
                 Code::NotLive,
-                format!("{strategy} does not keep the plant live: {}", names.describe(&trap)),
+                format!("{strategy} does not keep the plant live: {}", names.describe(trap)),
             )
             .at_each(trap.trace.last().map(|&last| (names.transition(last).span, "the last firing")))
             .at_each(trap.lost.iter().take(3).map(|&lost| (names.transition(lost).span, "lost for good")))
@@ -77,7 +94,7 @@ impl Refusal {
             Self::Undecided(limit) => Diagnostic::exceeded(
                 Code::Undecided,
                 "whether a controller keeps this plant live is undecided",
-                limit,
+                *limit,
                 limits,
             )
             .at(net_span, "this net"),
@@ -89,30 +106,17 @@ impl Refusal {
                     )
             }
         }
-        .into()
     }
 }
 
-fn starved(names: Names<'_>, subnets: &[Starved], others_are_live: bool, limits: &Limits) -> Error {
+fn starved(names: Names<'_>, subnets: &[Starved]) -> Diagnostic {
     let transitions: Vec<TransitionId> = subnets.iter().flat_map(|subnet| subnet.transitions.iter().copied()).collect();
     let verb = if transitions.len() == 1 { "starves" } else { "starve" };
-    let diagnostic = Diagnostic::new(
+    Diagnostic::new(
         Code::NoController,
         format!("no controller exists for this marking: whatever is held back, {} {verb}", names.list(&transitions)),
     )
-    .at_each(transitions.iter().take(3).map(|&transition| (names.transition(transition).span, "starves")));
-    let extras: Option<Vec<ExtraTokens>> =
-        subnets.iter().map(|subnet| tokens::for_subnet(names.plant, &subnet.piece, limits)).collect();
-    let extra = extras.filter(|_| others_are_live).map(|extras| ExtraTokens {
-        is_fewest: extras.iter().all(|extra| extra.is_fewest),
-        tokens: extras.into_iter().flat_map(|extra| extra.tokens).collect(),
-    });
-    with_tokens(
-        names,
-        diagnostic,
-        extra,
-        "add tokens to the buffers that these transitions take from; how many could not be settled within the limits",
-    )
+    .at_each(transitions.iter().take(2).map(|&transition| (names.transition(transition).span, "starves")))
 }
 
 pub(super) fn with_tokens(

@@ -33,7 +33,7 @@ pub(super) fn control_net(grain: &Grain<'_>, pieces: &[Piece]) -> Result<Control
         let name = &grain.names.place(buffer).shown;
         builder.stock_of[buffer] = Some(builder.controller.add_place(ControlPlace {
             name: format!("{name}_spare"),
-            meaning: format!("tokens of {name} that no running cycle has a claim on"),
+            meaning: format!("unclaimed tokens of {name}"),
             purpose: Purpose::Stock(buffer),
             owner,
             tokens: plant.net.initial[buffer],

@@ -34,7 +34,7 @@ function standing(index) {
 function objection(index) {
   const { ways, agent } = model.transitions[index];
   const lack = ([place, level]) => `${model.places[place].name} ≥ ${level}, now ${levels[place]} (${model.places[place].meaning})`;
-  const reasons = ways.filter(isCandidate).slice(0, 3).map((way) => short(way.needs).map(lack).join(" and "));
+  const reasons = [...new Set(ways.filter(isCandidate).map((way) => short(way.needs).map(lack).join(" and ")))].slice(0, 3);
   const candidates = model.agents[agent].running.filter((place) => levels[place] > 0n).map((place) => model.places[place].meaning);
   return reasons.length > 0 ? `needs ${reasons.join(", or ")}` : `is on no cycle that could start: ${candidates.slice(0, 3).join(", or ")}`;
 }

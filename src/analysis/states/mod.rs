@@ -102,6 +102,18 @@ impl<'a> StateSpace<'a> {
         self.packing.tokens(self.store.get(state.index()), place)
     }
 
+    /// How many different markings the first so many places have.
+    pub(crate) fn distinct_on(&self, places: usize) -> usize {
+        let (mut seen, mut packed) = (Store::new(self.packing.words, Vec::new()), Vec::new());
+        for state in StateId::range(self.len()) {
+            packed.clear();
+            self.packing.pack(PlaceId::range(places).map(|place| self.tokens(state, place)), &mut packed);
+            seen.reserve(1);
+            seen.insert(&packed, store::hash(&packed));
+        }
+        seen.len()
+    }
+
     /// A dead marking nearest to the start, also after an exploration that stopped early.
     pub(crate) fn first_dead(&self) -> Option<StateId> {
         self.first_dead.map(StateId::new)

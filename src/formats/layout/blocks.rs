@@ -8,6 +8,9 @@ use crate::formats::{ArcKind, Document, Point, Role};
 /// Blocks stand side by side up to this many columns, or more in a large net.
 const MIN_PAGE_COLUMNS: usize = 16;
 
+/// Columns widen to fit names of up to this many characters.
+const MAX_NAME: usize = 20;
+
 #[derive(Default)]
 struct Block {
     buffers: Vec<usize>,
@@ -26,6 +29,8 @@ pub(super) fn arrange(document: &mut Document) {
         }
     }
     let is_marked = |node: usize| document.places.get(node).is_some_and(|place| place.tokens > 0);
+    let longest_name = document.nodes().map(|node| node.shown.chars().count().min(MAX_NAME)).max().unwrap_or(0);
+    let pitch = PITCH.x.max(50.0 + 8.0 * longest_name as f64);
     let mut row_of = vec![None; successors.len()];
     let mut positions = vec![None; successors.len()];
     let page_columns = MIN_PAGE_COLUMNS.max(2 * successors.len().isqrt());
@@ -37,7 +42,7 @@ pub(super) fn arrange(document: &mut Document) {
             (left, top) = (1, bottom + 1);
         }
         let mut put = |node: usize, column: f64, row: usize| {
-            positions[node] = Some(Point { x: column * PITCH.x, y: (top + row) as f64 * PITCH.y });
+            positions[node] = Some(Point { x: column * pitch, y: (top + row) as f64 * PITCH.y });
             bottom = bottom.max(top + row + 1);
         };
         for (row, nodes) in rows.iter().enumerate() {
