@@ -10,3 +10,6 @@ pub(crate) use blocking::{never_enabled, walk_into_deadlock};
 pub(crate) use graph::{Graph, StateId};
 pub(crate) use limits::Exceeded;
 pub use limits::Limits;
+
+#[cfg(test)]
+mod tests;

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::diagnostic::words::one_line;
 use crate::diagnostic::{Code, Diagnostic};
 
 fn level(diagnostic: &Diagnostic) -> &'static str {
@@ -13,7 +14,8 @@ fn relative(file: &str) -> String {
 }
 
 fn text(diagnostic: &Diagnostic) -> String {
-    format!("{}\nhelp: {}", diagnostic.message(), diagnostic.help())
+    let help: Vec<String> = diagnostic.help().lines().map(one_line).collect();
+    format!("{}\nhelp: {}", one_line(diagnostic.message()), help.join("\n"))
 }
 
 pub(super) fn annotations(diagnostics: &[Diagnostic]) -> String {

@@ -3,6 +3,8 @@
 mod bag;
 pub(crate) mod ids;
 mod partition;
+#[cfg(test)]
+pub(crate) mod sample;
 
 pub(crate) use bag::{Bag, Overflow};
 pub(crate) use ids::{PlaceId, TransitionId};

@@ -163,3 +163,37 @@ impl Problem {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::net::sample;
+
+    #[test]
+    fn each_shortcut_agrees_with_plain_exploration() {
+        let (limits, mut used) = (Limits::default(), [0; 5]);
+        for net in (0..8000).map(sample::net) {
+            let Some(graph) = sample::explore(&net, net.initial.clone()) else { continue };
+            let (is_live, problem) =
+                (sample::is_live(&net, &graph), Problem::new(net.clone(), Labels::each_transition(&net)));
+            if let Some(method) = problem.by_structure(&limits) {
+                assert!(is_live, "{method:?} {net:?}");
+                used[usize::from(method == Method::JoinFree)] += 1;
+            }
+            assert!(problem.refute().is_none() || !is_live, "{net:?}");
+            used[2] += usize::from(problem.refute().is_some());
+            match problem.explore(StateSpace::reduced, &limits) {
+                Verdict::Live(Method::Reduced { markings }) => {
+                    assert!(is_live, "{net:?}");
+                    used[3] += usize::from(markings < graph.len());
+                }
+                Verdict::Trapped(_) => {
+                    assert!(!is_live, "{net:?}");
+                    used[4] += 1;
+                }
+                _ => {}
+            }
+        }
+        assert!(used.iter().all(|&count| count > 50), "{used:?}");
+    }
+}

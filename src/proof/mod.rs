@@ -100,3 +100,6 @@ pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, limit
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

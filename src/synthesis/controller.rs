@@ -141,6 +141,7 @@ impl Controller {
 
     /// Adds the controller of one part of the plant.
     pub(crate) fn absorb(&mut self, part: &Part, other: Self) {
+        part.agents.iter().zip(other.whole_cycles).for_each(|(&agent, hint)| self.whole_cycles[agent] = hint);
         let offset = self.plant_places + self.places.len();
         let rename = |place: PlaceId| {
             Some(

@@ -2,12 +2,15 @@
 
 #![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
+mod command_line;
+mod diagnostics;
 mod formats;
 mod generated_rust;
 mod generated_st;
 mod hard_nets;
 mod inference;
 mod paper;
+mod permissive;
 mod random_plants;
 mod round_trips;
 mod support;

@@ -123,3 +123,16 @@ fn proofs_without_the_closed_loops_state_space_are_sound() {
         tally(plants(1), |seed| check(seed, seed % 4 == 0, Strategy::Auto, Some([1, 1, 12][seed as usize % 3])));
     assert!(tally["repaired"] > plants(20));
 }
+
+#[test]
+fn uncontrollable_transitions_are_never_held_back() {
+    let strategies = [Strategy::Auto, Strategy::Auto, Strategy::Auto, Strategy::Reserve, Strategy::Order];
+    let tally = tally(plants(2), |seed| check(seed, true, strategies[seed as usize % 5], None));
+    assert!(tally["repaired"] > plants(40) && tally["LN405"] > 0);
+}
+
+#[test]
+fn permissive_succeeds_only_when_live() {
+    let tally = tally(plants(30), |seed| check(seed, seed % 2 == 0, Strategy::Permissive, None));
+    assert!(tally["repaired"] > 0);
+}

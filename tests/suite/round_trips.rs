@@ -142,3 +142,12 @@ fn truncated_or_mangled_input_never_panics() {
         }
     }
 }
+
+#[test]
+fn findings_of_the_fuzzer() {
+    let inputs = ["tr {blank at the end }", "tr t : {label\u{1}\u{1}}", "net { n }\npl {\u{1}}"];
+    for (input, format) in inputs.into_iter().flat_map(|input| FORMATS.map(|format| (input, format))) {
+        let written = convert(input, format);
+        assert_eq!(convert(&written, format), written);
+    }
+}

@@ -1,0 +1,164 @@
+//! Measures livenet beside xmllint, spin and 4ti2, and prints the tables of `docs/performance.md`.
+//!
+//!     cargo bench --bench peers [-- FOLDER]
+//!
+//! FOLDER may hold nets of the Model Checking Contest, which are then measured too.
+
+#![allow(clippy::disallowed_methods, clippy::disallowed_types)]
+
+mod families;
+mod translate;
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use families::Family;
+use serde_json::Value;
+use translate::Plain;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const LIVENET: &str = env!("CARGO_BIN_EXE_livenet");
+const RUNS: usize = 5;
+
+struct Measure {
+    seconds: f64,
+    bytes: f64,
+    stdout: String,
+}
+
+/// The fastest of some runs, in `folder`.
+fn measure(folder: &Path, runs: usize, program: &str, arguments: &str) -> Result<Measure> {
+    let run = |_| -> Result<Measure> {
+        fs::remove_dir_all(folder.join("livenet-out")).ok();
+        let start = Instant::now();
+        let output = Command::new("time")
+            .args(["-f", "%M", "-o", "peak", program])
+            .args(arguments.split(' '))
+            .current_dir(folder)
+            .output()?;
+        let seconds = start.elapsed().as_secs_f64();
+        if !output.status.success() {
+            return Err(format!("{program} {arguments}: {}", String::from_utf8_lossy(&output.stderr)).into());
+        }
+        Ok(Measure {
+            seconds,
+            bytes: fs::read_to_string(folder.join("peak"))?.trim().parse::<f64>()? * 1024.0,
+            stdout: String::from_utf8(output.stdout)?,
+        })
+    };
+    (0..runs)
+        .map(run)
+        .collect::<Result<Vec<_>>>()?
+        .into_iter()
+        .min_by(|a, b| a.seconds.total_cmp(&b.seconds))
+        .ok_or("no run".into())
+}
+
+fn synthesis(folder: &Path) -> Result<()> {
+    let synth = |net: Family, labelled: bool| {
+        fs::write(folder.join("net.pnml"), net.pnml(labelled)?)?;
+        measure(folder, RUNS, LIVENET, "synth net.pnml")
+    };
+    println!(
+        "| `synth`, 10,000 agents | File | xmllint | livenet | Ratio | Memory | 1,000 agents | Growth |\n|---|--:|--:|--:|--:|--:|--:|--:|"
+    );
+    for (name, family) in [("products", Family::products as fn(usize) -> Family), ("assembly", Family::assembly)] {
+        for labelled in [true, false] {
+            let (small, large) = (synth(family(1_000), labelled)?, synth(family(10_000), labelled)?);
+            let (peer, size) = (
+                measure(folder, RUNS, "xmllint", "--stream --noout net.pnml")?,
+                fs::metadata(folder.join("net.pnml"))?.len(),
+            );
+            println!(
+                "| {name}, {} | {} MB | {:.2} s | {:.2} s | {:.1} | {:.0} MiB | {:.2} s | {:.1} |",
+                if labelled { "labelled" } else { "unlabelled" },
+                size / 1_000_000,
+                peer.seconds,
+                large.seconds,
+                large.seconds / peer.seconds,
+                large.bytes / 1_048_576.0,
+                small.seconds,
+                large.seconds / small.seconds
+            );
+        }
+    }
+    println!("\n| `synth`, routes | Time |\n|---|--:|");
+    [200, 800, 3_200, 12_800].into_iter().try_for_each(|stages| {
+        synth(Family::routes(stages), true).map(|own| println!("| {stages} stages | {:.2} s |", own.seconds))
+    })
+}
+
+fn states(folder: &Path, name: &str, pnml: &[u8]) -> Result<()> {
+    fs::write(folder.join("net.pnml"), pnml)?;
+    let own = measure(folder, RUNS, LIVENET, "analyze net.pnml --states --format json")?;
+    let markings = serde_json::from_str::<Value>(&own.stdout)?["markings"].as_f64().ok_or("no count")?;
+    let flows: Value =
+        serde_json::from_str(&measure(folder, 1, LIVENET, "analyze net.pnml --p-semiflows --format json")?.stdout)?;
+    fs::write(
+        folder.join("net.pml"),
+        Plain::read(pnml)?.promela(flows["p_semiflows"].as_array().ok_or("no semiflows")?),
+    )?;
+    measure(folder, 1, "spin", "-a net.pml")?;
+    measure(folder, 1, "cc", "-O2 -DSAFETY -DNOREDUCE -DBFS -o pan pan.c")?;
+    let peer = measure(folder, 2, "./pan", "-E")?;
+    if !peer.stdout.contains(&format!(" {markings} states, stored")) {
+        return Err(format!("spin counts otherwise: {}", peer.stdout).into());
+    }
+    let (ratio, [peer_bytes, own_bytes]) =
+        (peer.seconds / own.seconds, [peer.bytes, own.bytes].map(|bytes| bytes / markings));
+    println!(
+        "| {name} | {markings} | {:.2} s | {:.2} s | {ratio:.1} | {peer_bytes:.0} | {own_bytes:.0} |",
+        peer.seconds, own.seconds
+    );
+    Ok(())
+}
+
+fn semiflows(folder: &Path, name: &str, pnml: &[u8]) -> Result<()> {
+    let net = Plain::read(pnml)?;
+    fs::write(folder.join("net.pnml"), pnml)?;
+    fs::write(folder.join("net.mat"), net.incidence_matrix())?;
+    let own = measure(folder, RUNS, LIVENET, "analyze net.pnml --t-semiflows --format json")?;
+    let peer = measure(folder, 2, "4ti2-rays", "-q -p 64 net")?;
+    let dense = |flow: &Value| net.transitions.iter().map(|(id, _)| flow[id].as_i64().unwrap_or(0)).collect::<Vec<_>>();
+    let ours: BTreeSet<_> = serde_json::from_str::<Value>(&own.stdout)?["t_semiflows"]
+        .as_array()
+        .ok_or("no semiflows")?
+        .iter()
+        .map(dense)
+        .collect();
+    let rays = fs::read_to_string(folder.join("net.ray"))?;
+    let theirs: BTreeSet<Vec<i64>> =
+        rays.lines().skip(1).map(|line| line.split_whitespace().flat_map(str::parse).collect()).collect();
+    println!(
+        "| {name} | {} | {} | {:.3} s | {:.3} s |",
+        ours.len(),
+        if ours == theirs { "yes" } else { "NO" },
+        peer.seconds,
+        own.seconds
+    );
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    let contest = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).map(PathBuf::from);
+    let from_contest =
+        |name: &'static str| Some((name, fs::read(contest.as_ref()?.join(format!("{name}.pnml"))).ok()?));
+    let temporary = tempfile::tempdir()?;
+    let folder = temporary.path();
+    synthesis(folder)?;
+    println!(
+        "\n| `analyze --states` | Markings | spin | livenet | Ratio | spin, bytes each | livenet, bytes each |\n|---|--:|--:|--:|--:|--:|--:|"
+    );
+    states(folder, "kanban, 5 cards", Family::kanban(5).pnml(false)?.as_bytes())?;
+    ["Kanban-PT-00005", "FMS-PT-00005", "Railroad-PT-010"]
+        .into_iter()
+        .filter_map(from_contest)
+        .try_for_each(|(name, pnml)| states(folder, name, &pnml))?;
+    println!("\n| `analyze --t-semiflows` | Semiflows | Same vectors | 4ti2 | livenet |\n|---|--:|---|--:|--:|");
+    semiflows(folder, "products, 150 agents", Family::products(150).pnml(true)?.as_bytes())?;
+    from_contest("Peterson-PT-2").map_or(Ok(()), |(name, pnml)| semiflows(folder, name, &pnml))
+}

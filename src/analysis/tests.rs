@@ -1,0 +1,114 @@
+//! The engines against naive models, on seeded nets.
+
+use super::states::{Labels, Liveness, StateSpace, Stop};
+use super::{Exceeded, Limits, linear};
+use crate::net::{Bag, Net, TransitionId, sample};
+
+fn after(net: &Net, trace: &[TransitionId]) -> Vec<u64> {
+    let mut marking = net.initial.clone();
+    trace.iter().for_each(|&transition| assert_eq!(net.fire(&mut marking, transition), Ok(())));
+    marking
+}
+
+#[test]
+fn counts_liveness_traps_and_pumps_match_the_naive_explorer() {
+    let mut seen = [0; 3];
+    for net in (0..4000).map(sample::net) {
+        match (StateSpace::explore(&net, &Limits::default()), sample::explore(&net, net.initial.clone())) {
+            (Ok(mut space), Some(graph)) => {
+                let (edges, dead) = (
+                    graph.values().map(Vec::len).sum::<usize>(),
+                    graph.values().filter(|edges| edges.is_empty()).count(),
+                );
+                assert_eq!((space.len(), space.edges, space.dead_markings), (graph.len(), edges as u64, dead as u64));
+                let liveness = space.liveness(&Labels::each_transition(&net));
+                assert_eq!(matches!(liveness, Liveness::Live), sample::is_live(&net, &graph), "{net:?}");
+                seen[usize::from(matches!(liveness, Liveness::Live))] += 1;
+                if let Liveness::Trapped(trap) = liveness {
+                    let rest = sample::explore(&net, after(&net, &trap.trace)).unwrap_or_default();
+                    assert!(!trap.lost.is_empty() && rest.values().flatten().all(|edge| !trap.lost.contains(&edge.0)));
+                }
+            }
+            (Err(Stop::Unbounded(pump)), None) => {
+                let (before, later) = (after(&net, &pump.prefix), after(&net, &[pump.prefix, pump.repeat].concat()));
+                assert!(before != later && before.iter().zip(&later).all(|(before, later)| before <= later));
+                seen[2] += 1;
+            }
+            (found, naive) => assert!(naive.is_none() && found.is_ok_and(|space| space.len() > 400)),
+        }
+    }
+    assert!(seen.iter().all(|&count| count > 50), "{seen:?}");
+}
+
+/// The textbook algorithm of Farkas, keeping the rows of minimal support.
+fn farkas(matrix: Vec<Vec<i128>>) -> Vec<linear::Semiflow> {
+    let (size, columns) = (matrix.len(), matrix[0].len());
+    let mut rows: Vec<Vec<i128>> = matrix
+        .into_iter()
+        .enumerate()
+        .map(|(own, row)| row.into_iter().chain((0..size).map(|at| i128::from(at == own))).collect())
+        .collect();
+    for column in 0..columns {
+        let mut next: Vec<_> = rows.iter().filter(|row| row[column] == 0).cloned().collect();
+        for (a, b) in
+            rows.iter().flat_map(|a| rows.iter().map(move |b| (a, b))).filter(|(a, b)| a[column] > 0 && b[column] < 0)
+        {
+            let sum: Vec<i128> = a.iter().zip(b).map(|(x, y)| -b[column] * x + a[column] * y).collect();
+            let common = sum.iter().fold(0, |common, &value| num_integer::gcd(common, value));
+            next.push(sum.iter().map(|value| value / common).collect());
+        }
+        next.sort();
+        next.dedup();
+        let is_within =
+            |a: &Vec<i128>, b: &Vec<i128>| a != b && (columns..columns + size).all(|at| a[at] == 0 || b[at] != 0);
+        rows = next
+            .iter()
+            .filter(|row| !next.iter().any(|other| is_within(other, row) && !is_within(row, other)))
+            .cloned()
+            .collect();
+    }
+    let mut flows: Vec<_> = rows
+        .iter()
+        .map(|row| (0..size).map(|at| (at, row[columns + at] as u64)).filter(|entry| entry.1 > 0).collect())
+        .collect();
+    flows.sort();
+    flows
+}
+
+#[test]
+fn semiflows_match_farkas_and_the_widest_one_covers_them_all() -> Result<(), Exceeded> {
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..3000 {
+        let (unknowns, equations, spread) = (random.usize(2..=10), random.usize(1..=5), random.i128(1..=3));
+        let mut entry = |_| if random.bool() { random.i128(-spread..=spread) } else { 0 };
+        let matrix: Vec<Vec<i128>> = (0..unknowns).map(|_| (0..equations).map(&mut entry).collect()).collect();
+        let entries = || {
+            (0..unknowns * equations).map(|at| (at % equations, at / equations, matrix[at / equations][at % equations]))
+        };
+        let system = || linear::System::new(equations, unknowns, entries());
+        let expected = farkas(matrix.clone());
+        assert_eq!(system().minimal_solutions(&Limits::default())?, expected, "{matrix:?}");
+        let covered: Vec<bool> =
+            (0..unknowns).map(|unknown| expected.iter().flatten().any(|entry| entry.0 == unknown)).collect();
+        assert_eq!(system().widest_support()?, covered);
+        let widest = system().widest_solution()?;
+        assert_eq!(widest.len(), covered.iter().filter(|&&covered| covered).count());
+        assert!(
+            (0..equations).all(|row| widest
+                .iter()
+                .map(|&(unknown, value)| matrix[unknown][row] * i128::from(value))
+                .sum::<i128>()
+                == 0)
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn weights_beyond_64_bits_are_an_error_and_not_a_wrong_answer() {
+    let mut net = Net::default();
+    let places: Vec<_> = (0..80).map(|_| net.add_place(0)).collect();
+    places.windows(2).for_each(|pair| _ = net.add_transition(Bag::one(pair[0], 1), Bag::one(pair[1], 2)));
+    assert_eq!(linear::p_system(&net).minimal_solutions(&Limits::default()), Err(Exceeded::Arithmetic));
+    assert_eq!(linear::p_system(&net).widest_support(), Ok(vec![true; 80]));
+}
