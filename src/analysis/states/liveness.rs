@@ -4,10 +4,12 @@
 //! has fired somewhere, and so is any marking that reaches a good one. The pass is Tarjan's search,
 //! cut short whenever it meets a good marking; a component that it does complete is terminal.
 
-use super::{NONE, Scratch, StateSpace};
+use super::{NONE, Packing, Scratch, StateSpace, store};
 use crate::analysis::StateId;
 use crate::net::{Net, TransitionId};
 
+/// One in so many markings is found good backwards, before the searches start.
+const SEED_SHARE: usize = 64;
 const UNSEEN: u32 = 0;
 const GOOD: u32 = u32::MAX;
 
@@ -78,6 +80,9 @@ impl StateSpace<'_> {
         }
         let mut number = vec![UNSEEN; self.len()];
         number[0] = if lost.is_empty() { GOOD } else { UNSEEN };
+        if lost.is_empty() && self.stubborn.is_none() {
+            self.spread_backwards(&mut number);
+        }
         let mut search = Search::default();
         for root in 0..self.len() {
             if number[root] != UNSEEN {
@@ -91,6 +96,26 @@ impl StateSpace<'_> {
             search.open.drain(..).for_each(|state| number[state as usize] = GOOD);
         }
         Liveness::Live
+    }
+
+    /// Marks some markings that lead to the start, so that the searches have more than one point to hit.
+    fn spread_backwards(&self, number: &mut [u32]) {
+        let reversed = Net { initial: Vec::new(), pre: self.net.post.clone(), post: self.net.pre.clone() };
+        let packing = Packing::new(&reversed, &self.widths);
+        let (mut found, mut next, mut enabled, mut packed) = (vec![0], 0, Vec::new(), Vec::new());
+        while let Some(&state) = found.get(next).filter(|_| found.len() < self.len() / SEED_SHARE) {
+            next += 1;
+            packing.enabled(self.store.get(state), &mut enabled);
+            for &transition in &enabled {
+                packed.clear();
+                if packing.fire(self.store.get(state), transition, &mut packed)
+                    && let Ok(source) = self.store.find(&packed, store::hash(&packed))
+                    && std::mem::replace(&mut number[source], GOOD) != GOOD
+                {
+                    found.push(source);
+                }
+            }
+        }
     }
 
     /// Returns where in `search.open` a terminal component starts, or `None` on meeting a good marking.
@@ -113,12 +138,15 @@ impl StateSpace<'_> {
                 continue;
             }
             let frame = frames.last_mut()?;
-            let start = *frame.edges_from.get_or_insert_with(|| {
-                let start = edges.len();
-                self.edges_from(frame.state, scratch, edges);
-                edges[start..].sort_unstable_by_key(|&(_, target)| (number[target] == GOOD, std::cmp::Reverse(target)));
-                start
-            });
+            let start = frame.edges_from.unwrap_or(edges.len());
+            if frame.edges_from.replace(start).is_none() {
+                self.edges_until(frame.state, scratch, edges, |target| number[target] == GOOD)?;
+                // A search that always took the same transition first would go round in small circles.
+                let untried = &mut edges[start..];
+                untried.rotate_left(
+                    (frame.state as u32).wrapping_mul(0x9E37_79B9) as usize / 65_536 % untried.len().max(1),
+                );
+            }
             if edges.len() > start {
                 let (_, target) = edges.pop()?;
                 match number[target] {

@@ -19,6 +19,8 @@ use crate::net::{Marking, Net, PlaceId, TransitionId};
 const BATCH_WORDS: usize = 512;
 /// Besides the marking and its slot: a parent, a shortcut, and a number in the liveness pass.
 const BOOKKEEPING_BYTES: usize = 12;
+/// Below so many markings each widening looks for a pump; from there on, each fourfold growth does.
+const FIRST_PUMP_CHECK: usize = 1024;
 const NONE: u32 = u32::MAX;
 
 #[derive(Debug)]
@@ -122,7 +124,7 @@ impl<'a> StateSpace<'a> {
     /// `progress` hears the number of markings found so far.
     pub(crate) fn run(&mut self, limits: &Limits, progress: &dyn Fn(usize)) -> Result<(), Stop> {
         let mut scratch = Scratch::default();
-        let (mut next_pump_check, mut next_report) = (1024, 0);
+        let (mut next_pump_check, mut next_report) = (FIRST_PUMP_CHECK, 0);
         while self.shortcuts.len() < self.len() {
             if let Err((state, transition)) = self.generate(&mut scratch) {
                 self.widen(state, transition)?;
@@ -205,7 +207,9 @@ impl<'a> StateSpace<'a> {
 
     /// Widens the fields that a firing would overflow, and packs every marking anew.
     fn widen(&mut self, state: usize, transition: TransitionId) -> Result<(), Stop> {
-        self.refuse_pump(state)?;
+        if self.len() < FIRST_PUMP_CHECK {
+            self.refuse_pump(state)?;
+        }
         let mut marking = self.marking(StateId::new(state));
         self.net.fire(&mut marking, transition).map_err(|overflow| Stop::Limit(overflow.into()))?;
         for (width, &tokens) in self.widths.iter_mut().zip(&marking) {
@@ -222,22 +226,29 @@ impl<'a> StateSpace<'a> {
         Ok(())
     }
 
-    /// Appends the edges that leave `state` for a stored marking.
-    fn edges_from(&mut self, state: usize, scratch: &mut Scratch, out: &mut Vec<(TransitionId, StateId)>) {
+    /// Appends the edges that leave `state` for a stored marking. Breaks off with `None` at one whose target is a `goal`.
+    fn edges_until(
+        &mut self,
+        state: usize,
+        scratch: &mut Scratch,
+        out: &mut Vec<(TransitionId, StateId)>,
+        goal: impl Fn(usize) -> bool,
+    ) -> Option<()> {
         self.select(state, &mut scratch.enabled);
         for &transition in &scratch.enabled {
             scratch.successors.clear();
             if self.packing.fire(self.store.get(state), transition, &mut scratch.successors)
                 && let Ok(target) = self.store.find(&scratch.successors, store::hash(&scratch.successors))
             {
-                out.push((transition, StateId::new(target)));
+                out.push((transition, StateId::new(Some(target).filter(|&target| !goal(target))?)));
             }
         }
+        Some(())
     }
 
     /// The graph over the markings found so far.
     pub(crate) fn graph(&mut self) -> Graph {
         let mut scratch = Scratch::default();
-        Graph::build(self.len(), |state, edges| self.edges_from(state.index(), &mut scratch, edges))
+        Graph::build(self.len(), |state, edges| _ = self.edges_until(state.index(), &mut scratch, edges, |_| false))
     }
 }
