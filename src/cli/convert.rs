@@ -36,7 +36,7 @@ pub(super) fn run(args: &Convert, reply: &mut Reply) -> Result<(), Error> {
     reply.diagnostics.extend(
         model.drawn.timing_warning().map(|warning| warning.within(&model.source)).into_iter().chain(output.warnings),
     );
-    files::write_all(&[(args.output.clone(), output.text)], &args.input.model)?;
+    files::Staged::new(&args.output, &output.text, &args.input.model)?.commit()?;
     reply.line(format!("wrote {} in {}", args.output.display(), format.name()));
     reply.put("files", [args.output.to_string_lossy()]);
     Ok(())

@@ -39,35 +39,35 @@ pub(super) fn read_model(input: &Input) -> Result<Model, Error> {
     Model::pick(&input.model.to_string_lossy(), &read(&input.model)?, input.net.as_deref())
 }
 
-/// Every file is complete beside its target before the first is moved into place.
-pub(super) fn write_all(files: &[(PathBuf, String)], input: &Path) -> Result<(), Diagnostic> {
-    let input = fs::canonicalize(input).ok();
-    // A symbolic link stays, and what it points to is replaced.
-    let targets: Vec<PathBuf> =
-        files.iter().map(|(path, _)| fs::canonicalize(path).unwrap_or_else(|_| path.clone())).collect();
-    for ((path, _), target) in files.iter().zip(&targets) {
-        if Some(target) == input.as_ref() {
-            return Err(
-                io_error("write", path, "it is the model itself").with_help("choose another name or folder with `-o`")
-            );
-        } else if fs::metadata(target).is_ok_and(|found| !found.is_file()) {
-            return Err(io_error("write", path, "it is not a regular file")
-                .with_help("choose another name or folder with `-o`"));
+/// A file that is complete but not yet in place. Dropping it removes it.
+pub(super) struct Staged {
+    file: tempfile::NamedTempFile,
+    target: PathBuf,
+}
+
+impl Staged {
+    pub(super) fn new(path: &Path, text: &str, input: &Path) -> Result<Self, Diagnostic> {
+        // A symbolic link stays, and what it points to is replaced.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let refuse = |why: &str| Err(io_error("write", path, why).with_help("choose another name or folder with `-o`"));
+        if fs::canonicalize(input).is_ok_and(|input| input == target) {
+            return refuse("it is the model itself");
+        } else if fs::metadata(&target).is_ok_and(|found| !found.is_file()) {
+            return refuse("it is not a regular file");
         }
+        Ok(Self { file: stage(&target, text).map_err(|error| io_error("write", path, error))?, target })
     }
-    let staged = files
-        .iter()
-        .zip(&targets)
-        .map(|((path, text), target)| stage(target, text).map_err(|error| io_error("write", path, error)));
-    for (file, target) in staged.collect::<Result<Vec<_>, _>>()?.into_iter().zip(&targets) {
-        file.persist(target).map_err(|error| io_error("write", target, error.error))?;
+
+    pub(super) fn commit(self) -> Result<(), Diagnostic> {
+        let failed = |error: io::Error| io_error("write", &self.target, error);
+        self.target.parent().map_or(Ok(()), fs::create_dir_all).map_err(failed)?;
+        self.file.persist(&self.target).map(drop).map_err(|error| failed(error.error))
     }
-    Ok(())
 }
 
 fn stage(target: &Path, text: &str) -> io::Result<tempfile::NamedTempFile> {
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
+    // The target's folder is made only when all files are ready, so until then the nearest one that exists has to do.
+    let folder = target.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(Path::new("."));
     let mut builder = tempfile::Builder::new();
     // As for any new file, the umask narrows this.
     #[cfg(unix)]

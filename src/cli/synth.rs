@@ -8,13 +8,14 @@ use rayon::prelude::*;
 use serde_json::{Map, json};
 
 use super::args::{Dialect, Synth};
+use super::files::Staged;
 use super::reply::Reply;
 use super::{files, show_stage};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Error};
 use crate::emit::Subject;
 use crate::emit::account::agents_json;
-use crate::{Artifact, Options};
+use crate::{Artifact, Options, Output};
 
 const SUBNETS_SHOWN: usize = 6;
 const STEPS_SHOWN: usize = 24;
@@ -49,22 +50,26 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
     let artifacts: Vec<Artifact> =
         args.emit.iter().collect::<BTreeSet<_>>().into_iter().flat_map(|emit| emit.artifacts()).copied().collect();
     design.program();
-    let outputs: Vec<_> = artifacts.par_iter().map(|&artifact| design.render(artifact)).collect();
-    let mut files: Vec<(PathBuf, String)> = Vec::new();
-    for (&artifact, output) in artifacts.iter().zip(outputs) {
-        let (output, mut name) = (output?, args.input.model.file_stem().unwrap_or_default().to_owned());
+    let path = |&artifact: &Artifact| {
+        let mut name = args.input.model.file_stem().unwrap_or_default().to_owned();
         name.push(format!(".{}", design.file_suffix(artifact)));
-        reply.diagnostics.extend(output.warnings);
-        files.push((args.output.join(name), output.text));
-    }
-    if args.check {
-        reply.diagnostics.extend(files.iter().filter_map(|(path, text)| staleness(path, text)));
-    } else {
-        files::write_all(&files, &args.input.model)?;
+        args.output.join(name)
+    };
+    let files: Vec<PathBuf> = artifacts.iter().map(path).collect();
+    let prepare = |(&artifact, path): (&Artifact, &PathBuf)| -> Result<_, Error> {
+        let Output { text, mut warnings } = design.render(artifact)?;
+        warnings.extend(args.check.then(|| staleness(path, &text)).flatten());
+        Ok(((!args.check).then(|| Staged::new(path, &text, &args.input.model)).transpose()?, warnings))
+    };
+    let prepared: Vec<_> = artifacts.par_iter().zip(&files).with_max_len(1).map(prepare).collect();
+    // Every file is complete before the first is moved into place.
+    for (staged, warnings) in prepared.into_iter().collect::<Result<Vec<_>, _>>()? {
+        reply.diagnostics.extend(warnings);
+        staged.map_or(Ok(()), Staged::commit)?;
     }
 
     let subject = &design.subject;
-    let paths: Vec<_> = files.iter().map(|(path, _)| path.to_string_lossy()).collect();
+    let paths: Vec<_> = files.iter().map(|path| path.to_string_lossy()).collect();
     if args.style.is_json() {
         reply.put("agents", agents_json(&subject.document, &subject.plant));
         reply.put("as_drawn", subject.as_drawn_json());

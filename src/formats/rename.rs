@@ -20,7 +20,8 @@ fn is_letter(c: char) -> bool {
 /// The nearest valid XML id.
 pub(crate) fn xml_name(text: &str) -> Cow<'_, str> {
     let allowed = |c: char| is_letter(c) || c.is_ascii_digit() || matches!(c, '-' | '.' | 'ー');
-    if text.starts_with(is_letter) && text.chars().all(allowed) {
+    let is_plain = text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    if text.starts_with(is_letter) && (is_plain || text.chars().all(allowed)) {
         return Cow::Borrowed(text);
     }
     let name: String = text.chars().map(|c| if allowed(c) { c } else { '_' }).collect();
@@ -33,6 +34,7 @@ fn make_unique(
     namer: &mut Namer,
     valid: impl Fn(&str) -> Cow<'_, str>,
 ) -> Vec<(usize, String)> {
+    namer.reserve(names.len());
     let clashing: Vec<usize> =
         (0..names.len()).filter(|&index| valid(names[index]) != **names[index] || !namer.claim(names[index])).collect();
     let rename = |index: usize| {
@@ -148,11 +150,13 @@ fn name_the_rest(document: &mut Document, target: Format, namer: &mut Namer) {
     if document.id.is_empty() || (target == Format::Iso && super::pnml::is_tina_id(&document.id)) {
         document.id = "net".to_owned();
     }
-    for (index, arc) in document.arcs.iter_mut().enumerate().filter(|(_, arc)| arc.id.trim().is_empty()) {
-        arc.id = format!("a{}", index + 1);
-    }
-    let others =
-        document.pages.iter_mut().map(|page| &mut page.node.id).chain(document.arcs.iter_mut().map(|arc| &mut arc.id));
+    let arcs = document.arcs.iter_mut().map(|arc| &mut arc.id).filter(|id| !id.trim().is_empty());
+    let others = document.pages.iter_mut().map(|page| &mut page.node.id).chain(arcs);
     let mut ids: Vec<&mut String> = others.chain([&mut document.id]).collect();
     make_unique(&mut ids, namer, if target == Format::Pipe { line_name } else { xml_name });
+    // These differ from each other by their numbers, so most need not be remembered.
+    for (index, arc) in document.arcs.iter_mut().enumerate().filter(|(_, arc)| arc.id.trim().is_empty()) {
+        let id = format!("a{}", index + 1);
+        arc.id = if namer.is_free(&id) { id } else { namer.fresh(&id) };
+    }
 }

@@ -15,6 +15,14 @@ impl Namer {
         Self { ignore_case: true, taken: taken.into_iter().map(str::to_lowercase).collect(), ..Self::default() }
     }
 
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.taken.reserve(more);
+    }
+
+    pub(crate) fn is_free(&self, name: &str) -> bool {
+        if self.ignore_case { !self.taken.contains(&name.to_lowercase()) } else { !self.taken.contains(name) }
+    }
+
     /// Takes `name` if it is free.
     pub(crate) fn claim(&mut self, name: &str) -> bool {
         self.taken.insert(if self.ignore_case { name.to_lowercase() } else { name.to_owned() })

@@ -1,5 +1,7 @@
 //! Multisets of places: the inputs or outputs of a transition.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::PlaceId;
 
 /// A token count left the range of 64 bits.
@@ -8,16 +10,19 @@ pub(crate) struct Overflow;
 
 /// Sorted by place, with no zero weight, so equal bags compare equal.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Bag(Vec<(PlaceId, u64)>);
+pub(crate) struct Bag(Entries);
+
+/// Most bags are this small, and large nets have millions of them.
+type Entries = SmallVec<[(PlaceId, u64); 3]>;
 
 impl Bag {
     pub(crate) fn one(place: PlaceId, weight: u64) -> Self {
-        Self(if weight == 0 { Vec::new() } else { vec![(place, weight)] })
+        Self(if weight == 0 { Entries::new() } else { smallvec![(place, weight)] })
     }
 
     /// Adds up the weights of repeated places.
     pub(crate) fn collect(items: impl IntoIterator<Item = (PlaceId, u64)>) -> Result<Self, Overflow> {
-        let mut items: Vec<_> = items.into_iter().filter(|&(_, weight)| weight > 0).collect();
+        let mut items: Entries = items.into_iter().filter(|&(_, weight)| weight > 0).collect();
         items.sort_unstable();
         let mut overflowed = false;
         items.dedup_by(|next, kept| {
@@ -67,7 +72,7 @@ impl Bag {
 
     /// The smallest bag that contains both.
     pub(crate) fn union(&self, other: &Self) -> Self {
-        let mut items: Vec<_> = self.iter().chain(other.iter()).collect();
+        let mut items: Entries = self.iter().chain(other.iter()).collect();
         items.sort_unstable_by_key(|&(place, weight)| (place, std::cmp::Reverse(weight)));
         items.dedup_by_key(|item| item.0);
         Self(items)
@@ -79,7 +84,7 @@ impl Bag {
 
     /// `rename` must send different places to different places; `None` drops one.
     pub(crate) fn renamed(&self, rename: impl Fn(PlaceId) -> Option<PlaceId>) -> Self {
-        let mut items: Vec<_> = self.iter().filter_map(|(place, weight)| Some((rename(place)?, weight))).collect();
+        let mut items: Entries = self.iter().filter_map(|(place, weight)| Some((rename(place)?, weight))).collect();
         items.sort_unstable();
         Self(items)
     }

@@ -53,12 +53,18 @@ struct Scratch {
     degrees: Vec<usize>,
 }
 
+/// Bits per place that hold its first marking and the weights of its arcs.
+fn arc_widths(net: &Net) -> Vec<u32> {
+    let mut widths: Vec<u32> = net.initial.iter().map(|&tokens| bits_for(tokens)).collect();
+    for (place, weight) in net.pre.iter().chain(&net.post).flat_map(|bag| bag.iter()) {
+        widths[place] = widths[place].max(bits_for(weight));
+    }
+    widths
+}
+
 impl<'a> StateSpace<'a> {
     pub(crate) fn new(net: &'a Net) -> Self {
-        let mut widths: Vec<u32> = net.initial.iter().map(|&tokens| bits_for(tokens)).collect();
-        for (place, weight) in net.pre.iter().chain(&net.post).flat_map(|bag| bag.iter()) {
-            widths[place] = widths[place].max(bits_for(weight));
-        }
+        let widths = arc_widths(net);
         let packing = Packing::new(net, &widths);
         let mut arena = Vec::new();
         packing.pack(net.initial.iter().copied(), &mut arena);
@@ -212,9 +218,16 @@ impl<'a> StateSpace<'a> {
         }
         let mut marking = self.marking(StateId::new(state));
         self.net.fire(&mut marking, transition).map_err(|overflow| Stop::Limit(overflow.into()))?;
-        for (width, &tokens) in self.widths.iter_mut().zip(&marking) {
-            *width = (*width).max(bits_for(tokens));
+        let mut ever_set = vec![0; self.packing.words];
+        for state in 0..self.len() {
+            ever_set.iter_mut().zip(self.store.get(state)).for_each(|(all, word)| *all |= word);
         }
+        let mut widths = arc_widths(self.net);
+        for (place, width) in self.net.places().zip(&mut widths) {
+            *width = bits_for(marking[place] | self.packing.tokens(&ever_set, place)).max(*width);
+        }
+        let growing: Vec<usize> = (0..widths.len()).filter(|&place| widths[place] > self.widths[place]).collect();
+        self.widths = packing::with_spare_bits(widths, &growing);
         let packing = Packing::new(self.net, &self.widths);
         let mut arena = Vec::with_capacity(self.len() * packing.words);
         for state in 0..self.len() {

@@ -38,6 +38,39 @@ pub(super) fn bits_for(count: u64) -> u32 {
     (u64::BITS - count.leading_zeros()).max(1)
 }
 
+/// Shares out the bits that the words have to spare, since each later widening costs a pass over all markings.
+pub(super) fn with_spare_bits(mut widths: Vec<u32>, growing: &[usize]) -> Vec<u32> {
+    const PLACES_TRIED: usize = 200;
+    let words = |widths: &[u32]| {
+        widths
+            .iter()
+            .fold(
+                (1, 0),
+                |(words, used), &width| {
+                    if used + width > u64::BITS { (words + 1, width) } else { (words, used + width) }
+                },
+            )
+            .0
+    };
+    let (allowed, widest) = (words(&widths), widths.iter().copied().max().unwrap_or(0));
+    let others = (0..widths.len()).take(PLACES_TRIED).map(|place| (place, widest));
+    let wishes: Vec<(usize, u32)> = growing
+        .iter()
+        .take(PLACES_TRIED)
+        .map(|&place| (place, (widths[place] * 3 / 2).min(u64::BITS)))
+        .chain(others)
+        .collect();
+    for _ in 0..3 {
+        for &(place, wish) in &wishes {
+            if widths[place] < wish {
+                widths[place] += 1;
+                widths[place] -= u32::from(words(&widths) > allowed);
+            }
+        }
+    }
+    widths
+}
+
 impl Packing {
     /// Each width must hold the weights of the place's arcs.
     pub(super) fn new(net: &Net, widths: &[u32]) -> Self {

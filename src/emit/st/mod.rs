@@ -122,8 +122,10 @@ fn each_block<T: Send>(
     let bounds = subject.bounds()?;
     let agents: Vec<_> = subject.plant.agent_ids().collect();
     let blocks = agents.par_iter().map(|&agent| finish(agent::block(subject, program, names, bounds, agent)?));
-    let mut blocks = blocks.collect::<askama::Result<Vec<T>>>()?;
-    blocks.push(finish(system::block(subject, program, names)?)?);
+    let (blocks, system) =
+        rayon::join(|| blocks.collect::<askama::Result<Vec<T>>>(), || finish(system::block(subject, program, names)?));
+    let mut blocks = blocks?;
+    blocks.push(system?);
     Ok(blocks)
 }
 
