@@ -27,9 +27,10 @@ impl Limits {
         usize::try_from(scaled / Self::DEFAULT.markings as u128).unwrap_or(usize::MAX)
     }
 
-    /// Limits for an exploration that has a fallback: a marking costs one unit per node of the net.
+    /// Limits for an exploration that has a fallback: a marking costs one unit per node of the net, and some for storing it.
     pub(crate) fn attempt(&self, net: &Net, work: usize) -> Self {
-        let affordable = self.work(work) / (net.place_count() + net.transition_count()).max(1);
+        const STORING: usize = 60;
+        let affordable = self.work(work) / (net.place_count() + net.transition_count() + STORING);
         Self { markings: self.markings.min(affordable), ..*self }
     }
 }

@@ -116,9 +116,8 @@ fn judge(path: &Path, is_named: bool, args: &Check) -> Option<Verdict> {
         .as_ref()
         .map_or_else(|error| error.diagnostics.first()?.0.source.clone(), |model| Some(Arc::clone(&model.source)))?;
     if let Err(error) = &model {
-        let is_other_xml = source.text.trim_start().starts_with('<')
-            && !source.text.contains("<pnml")
-            && !source.text.contains(":pnml");
+        let is_other_xml =
+            crate::formats::is_xml(&source.text) && !source.text.contains("<pnml") && !source.text.contains(":pnml");
         if !is_named
             && !has_extension(path, &["pnml"])
             && (is_other_xml || error.diagnostics.iter().any(|error| error.0.code == Code::NotANet))

@@ -1,7 +1,7 @@
 //! Small pieces of English that messages share.
 
 const LISTED: usize = 8;
-const STEPS_SHOWN: usize = 40;
+const STEPS_SHOWN: usize = 30;
 const NAME_SHOWN: usize = 80;
 
 pub(crate) fn count<N: std::fmt::Display>(number: N, noun: &str) -> String {

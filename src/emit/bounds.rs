@@ -49,7 +49,8 @@ impl Subject {
         arcs.flat_map(|bag| bag.iter()).for_each(|(place, weight)| heaviest[place] = heaviest[place].max(weight));
         for (id, place) in controller.place_ids() {
             bounds.push(match place.purpose {
-                Purpose::Stock(buffer) => bounds[buffer],
+                // The code pays for a cycle at its last move, by when its early outputs may have come round again.
+                Purpose::Stock(buffer) => bounds[buffer].map(|bound| bound.saturating_add(u128::from(heaviest[id]))),
                 Purpose::Counter => in_closed_loop.as_ref().and_then(|bounds| bounds[id]),
                 Purpose::Gauge { most } => Some(u128::from(most)),
                 Purpose::Idle | Purpose::Running { .. } | Purpose::Turn => Some(u128::from(heaviest[id])),

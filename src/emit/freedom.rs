@@ -7,7 +7,7 @@ use crate::diagnostic::words::{count, grouped};
 use crate::net::Net;
 
 /// In markings times nodes. The figure only informs, so it must not hold up a large plant.
-const WORK: usize = 16_000_000;
+const WORK: usize = 24_000_000;
 
 #[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(crate) struct Freedom {

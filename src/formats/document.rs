@@ -236,7 +236,7 @@ impl Document {
     }
 
     pub(crate) fn title(&self) -> &str {
-        self.name.as_deref().filter(|name| !name.is_empty()).unwrap_or(&self.id)
+        self.name.iter().chain([&self.id]).find(|name| !name.is_empty()).map_or("net", String::as_str)
     }
 
     pub(super) fn choose_shown_names(&mut self) {

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::escape::is_forbidden;
 use super::rename::tidy;
 use super::{Document, MAX_FAULTS, Node, Note, Role};
-use crate::diagnostic::words::{closest, quoted};
+use crate::diagnostic::words::{closest, one_line, quoted};
 use crate::diagnostic::{Code, Diagnostic, Span};
 
 const KEYWORDS: [&str; 3] = ["agent", "buffer", "uncontrollable"];
@@ -52,6 +53,17 @@ pub(super) fn apply(node: &mut Node, claim: Claim, span: Span) -> Result<(), Dia
     Ok(())
 }
 
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
+
+/// Taking such text for prose would yield a controller that holds back what it cannot.
+fn resembles_uncontrollable(text: &str) -> bool {
+    words(text)
+        .next()
+        .is_some_and(|word| closest(word, ["uncontrollable"]).is_some() && word.to_lowercase().starts_with('u'))
+}
+
 /// Parts of a TINA label are separated by `;`. Those that state no role stay as its text.
 pub(super) fn read_tina_label(node: &mut Node, text: &str, span: Span, faults: &mut Vec<Diagnostic>) {
     let (text, mut prose) = (tidy(text), Vec::new());
@@ -61,6 +73,14 @@ pub(super) fn read_tina_label(node: &mut Node, text: &str, span: Span, faults: &
             (Some(name), _) => Claim::Role(Role::Agent(name)),
             (None, "buffer") => Claim::Role(Role::Buffer),
             (None, "uncontrollable") => Claim::Uncontrollable,
+            _ if resembles_uncontrollable(part) => {
+                faults.push(
+                    Diagnostic::new(Code::BadLabel, format!("{} is not a label", quoted(part.trim())))
+                        .at(span, "here")
+                        .with_help("write `uncontrollable`, and put any other text after a semicolon"),
+                );
+                continue;
+            }
             _ => {
                 prose.push(part);
                 continue;
@@ -147,7 +167,15 @@ fn name_table(document: &Document) -> FxHashMap<String, usize> {
 /// Applies the label lines of all notes, and checks that each label suits its kind of node.
 pub(super) fn resolve(document: &mut Document, source: &str) {
     let mut faults = Vec::new();
-    let notes = std::mem::take(&mut document.notes);
+    let mut notes = std::mem::take(&mut document.notes);
+    // No format could write these characters back, and a label must mean the same after a round trip.
+    for note in &mut notes {
+        let piece = |piece: &str| {
+            let text = piece.trim_end_matches(['\n', '\t']);
+            one_line(text).replace(is_forbidden, " ") + &piece[text.len()..]
+        };
+        note.text = note.text.split_inclusive(['\n', '\t']).map(piece).collect();
+    }
     let table = if notes.is_empty() { FxHashMap::default() } else { name_table(document) };
     for note in &notes {
         let raw = source.get(note.span.start as usize..note.span.end as usize).unwrap_or("");
@@ -161,7 +189,27 @@ pub(super) fn resolve(document: &mut Document, source: &str) {
                 Span::new(note.span.start as usize + cursor - word.len(), note.span.start as usize + cursor)
             })
         };
-        for line in note.text.lines() {
+        for (line, next_line) in note.text.lines().zip(note.text.lines().skip(1).chain([""])) {
+            let lists_nodes = |text: &str| {
+                let mut names = words(text)
+                    .filter(|word| !resembles_uncontrollable(word) && !word.starts_with("transition"))
+                    .peekable();
+                names.peek().is_some() && names.all(|word| table.contains_key(word))
+            };
+            let is_label = parse_line(line).is_some_and(|(_, names)| !names.is_empty());
+            if !is_label
+                && resembles_uncontrollable(line)
+                && (lists_nodes(line) || words(line).count() == 1 && lists_nodes(next_line))
+            {
+                let help =
+                    "write `uncontrollable`, a colon and the names on one line, as in `uncontrollable: pass fail`";
+                faults.push(
+                    Diagnostic::new(Code::BadLabel, format!("{} is not a label", quoted(line.trim())))
+                        .at(locate(line), "here")
+                        .with_help(help),
+                );
+                continue;
+            }
             let Some((claim, names)) = parse_line(line) else {
                 faults.extend(misspelt_keyword(line, &table).map(|(word, keyword)| {
                     Diagnostic::new(Code::BadLabel, format!("{} is not a label", quoted(word)))

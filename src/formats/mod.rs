@@ -65,10 +65,14 @@ impl Format {
     }
 }
 
+/// Git's conflict markers start with `<` too.
+pub(crate) fn is_xml(text: &str) -> bool {
+    text.trim_start().starts_with('<') && (!text.trim_start().starts_with("<<") || text.contains("pnml"))
+}
+
 /// Tells the format by the content. Returns the document and any warnings, or the errors.
 pub(crate) fn read(text: &str, net: Option<&str>) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let (mut document, warnings) =
-        if text.trim_start().starts_with('<') { pnml::read(text, net)? } else { (tina::read(text)?, Vec::new()) };
+    let (mut document, warnings) = if is_xml(text) { pnml::read(text, net)? } else { (tina::read(text)?, Vec::new()) };
     document.choose_shown_names();
     labels::resolve(&mut document, text);
     Ok((document, warnings))

@@ -143,8 +143,7 @@ fn name_the_rest(document: &mut Document, target: Format, namer: &mut Namer) {
         let mut names: Vec<&mut String> =
             document.notes.iter_mut().map(|note| note.name.get_or_insert_with(|| "note".to_owned())).collect();
         make_unique(&mut names, namer, line_name);
-        document.name =
-            Some(if document.title().is_empty() { "net".into() } else { line_name(document.title()) }.into_owned());
+        document.name = Some(line_name(document.title()).into_owned());
         return;
     }
     if document.id.is_empty() || (target == Format::Iso && super::pnml::is_tina_id(&document.id)) {

@@ -136,7 +136,7 @@ impl Controller {
     pub(crate) fn plant_markings(&self, plant: &Plant, limits: &Limits) -> Option<usize> {
         let closed = self.closed_loop(plant).ok()?;
         let space = StateSpace::explore(&closed, &limits.attempt(&closed, COUNTING_WORK)).ok()?;
-        Some(space.distinct_on(self.plant_places))
+        space.numbered_by(self.plant_places).into_iter().max().map(|last| last + 1)
     }
 
     /// Adds the controller of one part of the plant.

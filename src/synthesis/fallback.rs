@@ -13,12 +13,14 @@ use crate::proof::{self, Effort, Proved};
 use crate::ssp::Plant;
 
 /// In edges looked at: for the freest controller, and for one that merely exists.
-const FULL_SEARCH: usize = 300_000_000;
-const SHORT_SEARCH: usize = 20_000_000;
+const FULL_SEARCH: usize = 330_000_000;
+const SHORT_SEARCH: usize = 30_000_000;
 /// A small plant is settled long before the work runs out.
-const WORK_PER_MARKING: usize = 1_000_000;
+const WORK_PER_MARKING: usize = 1_500_000;
 /// Sets of extra tokens tried for a plant with uncontrollable transitions, and searches among them.
 const TOKEN_TRIES: (usize, usize) = (200, 6);
+
+const TOKEN_MARKINGS: usize = 200_000;
 
 type Controlled = (Proved, Vec<Treatment>);
 
@@ -49,7 +51,7 @@ pub(super) fn control(
                 names,
                 diagnostic,
                 extra_tokens(names, limits),
-                "add tokens to the buffers that these transitions take from",
+                "these transitions lack tokens, but no small addition was found that also copes with the uncontrollable transitions; make an earlier step controllable, and try again",
             ))
         }
         Err(refusal) => Err(refusal.explain(names, strategy, limits)),
@@ -108,7 +110,7 @@ fn last_resort(names: Names<'_>, strategy: Strategy, limits: &Limits) -> Result<
         let when =
             if before.is_empty() { "at the start".to_owned() } else { format!("after `{}`", names.sequence(before)) };
         format!(
-            ": {when}, the uncontrollable {} can fire, and then the plant cannot be kept live",
+            ": without control, {when}, the uncontrollable {} can fire, and then the plant cannot be kept live",
             quoted(&names.transition(last).shown)
         )
     });
@@ -149,7 +151,7 @@ fn run_into_trouble(plant: &Plant, arena: &Arena<'_>) -> Option<Vec<TransitionId
 fn extra_tokens(names: Names<'_>, limits: &Limits) -> Option<ExtraTokens> {
     let buffers: Vec<PlaceId> = names.plant.buffers().collect();
     let (mut plant, mut extra) = (names.plant.clone(), vec![0; buffers.len()]);
-    let (mut total, mut searches) = (0, 0);
+    let (mut total, mut searches, mut markings) = (0, 0, limits.work(TOKEN_MARKINGS));
     for _ in 0..TOKEN_TRIES.0 {
         if !next_with_same_sum(&mut extra) {
             total += 1;
@@ -161,6 +163,7 @@ fn extra_tokens(names: Names<'_>, limits: &Limits) -> Option<ExtraTokens> {
         }
         let richer = names.with_plant(&plant);
         let arena = Arena::new(richer, limits)?;
+        markings = markings.checked_sub(arena.graph.len())?;
         if !arena.good[0] {
             continue;
         }

@@ -10,10 +10,13 @@ use super::{Strategy, Treatment, quota, reserve};
 use crate::analysis::states::Trap;
 use crate::analysis::{Exceeded, Limits};
 use crate::proof::{self, Effort, Failure, Proved, Verdict};
-use crate::ssp::AgentId;
+use crate::ssp::{AgentId, Plant};
 
 /// Each pass costs time in the size of the part, so after so many every agent is looked at closely.
 const MAX_PASSES: usize = 8;
+
+/// In markings times nodes.
+const COARSE_WORK: usize = 60_000_000;
 
 enum Outcome {
     Live(Piece),
@@ -66,6 +69,7 @@ pub(super) fn climb(
     }
 
     let (mut pieces, mut starved, mut own_trap, mut refusal) = (Vec::new(), Vec::new(), None, None);
+    let mut open = Vec::new();
     for outcome in outcomes {
         match outcome {
             Outcome::Live(piece) => pieces.push(piece),
@@ -77,21 +81,24 @@ pub(super) fn climb(
                 let transitions = grain.only_in(&jobs.iter().map(|&job| piece.jobs[job]).collect::<Vec<_>>());
                 starved.push(Starved { piece, transitions });
             }
-            Outcome::NoRound(_, NoRound::Undecided(limit)) => refusal = refusal.or(Some(Refusal::Undecided(limit))),
+            Outcome::NoRound(piece, NoRound::Undecided(limit)) => open.push((piece, limit)),
             Outcome::NeedsSearch(_) => refusal = Some(Refusal::NeedsSearch),
         }
     }
     if !starved.is_empty() {
-        return Err(Refusal::Starved { subnets: starved, others_are_live: refusal.is_none() });
+        return Err(Refusal::Starved { subnets: starved, others_are_live: refusal.is_none() && open.is_empty() });
     }
     refusal.map_or(Ok(()), Err)?;
+    if let Some(&(_, limit)) = open.first() {
+        return Err(Refusal::Open { subnets: open.into_iter().map(|(piece, _)| piece).collect(), limit });
+    }
     match proof::prove(names.plant, reserve::control_net(&grain, &pieces).map_err(overflow)?, Effort::Full, limits) {
         Ok(proved) => Ok((
             proved,
             pieces
                 .into_iter()
                 .filter(|piece| !piece.places.is_empty())
-                .map(|piece| account(piece, &refined_for))
+                .map(|piece| account(names.plant, piece, &refined_for))
                 .collect(),
         )),
         Err(Failure::Trapped(trap)) => Err(Refusal::NotLive(trap)),
@@ -101,8 +108,17 @@ pub(super) fn climb(
 }
 
 /// Adds why the subnet's agents do not run their cycles as single steps.
-fn account(piece: Piece, refined_for: &[Option<String>]) -> Treatment {
+fn account(plant: &Plant, piece: Piece, refined_for: &[Option<String>]) -> Treatment {
     let mut treatment = piece.treatment;
+    let stepwise = piece
+        .jobs
+        .iter()
+        .zip(&piece.agents)
+        .find(|(job, agent)| job.agent().is_none() && refined_for[**agent].is_none());
+    if let Some((_, &agent)) = stepwise {
+        let why = format!("for `{}`, whose cycles cannot run as single steps", plant.agents[agent].name);
+        treatment.rejected.insert(0, (Strategy::Reserve, why));
+    }
     if let Some(why) = treatment.agents.iter().find_map(|&agent| refined_for[agent].as_ref()) {
         treatment.rejected.retain(|&(strategy, _)| strategy != Strategy::Reserve);
         treatment.rejected.insert(0, (Strategy::Reserve, format!("with each cycle as a single step, {why}")));
@@ -158,7 +174,9 @@ fn treat(grain: &Grain<'_>, mut plain: Piece, strategy: Strategy, limits: &Limit
             (Ok((Some((why, _)), _)) | Err(why), ..) => plain.treatment.rejected.push((Strategy::Quota, why)),
         }
     }
-    match order::add_turns(grain, &plain, limits) {
+    // Where a closer look is still to come, a long search at this grain would mostly be wasted.
+    let limits = if suspects(grain, &plain).is_empty() { *limits } else { limits.attempt(plain.net(), COARSE_WORK) };
+    match order::add_turns(grain, &plain, &limits) {
         Ok(Some(ordered)) => Outcome::Live(using(ordered, Strategy::Order)),
         Ok(None) => Outcome::NeedsSearch(plain),
         Err(none) => Outcome::NoRound(plain, none),
@@ -174,20 +192,11 @@ fn suspects(grain: &Grain<'_>, piece: &Piece) -> Vec<AgentId> {
     if !early.is_empty() {
         return early;
     }
-    let mut dispensable = Vec::new();
-    for jobs in piece.jobs.chunk_by(|a, b| a.agent() == b.agent()) {
-        let Some(agent) = jobs[0].agent() else { continue };
-        let mut uses: FxHashMap<_, usize> = FxHashMap::default();
-        grain
-            .plans(agent)
-            .iter()
-            .flat_map(|plan| plan.transitions())
-            .for_each(|transition| *uses.entry(transition).or_default() += 1);
-        let must_run = |&job: &Job| {
-            grain.is_controllable(job)
-                && grain.transitions(job).iter().any(|transition| uses.get(transition) == Some(&1))
-        };
-        dispensable.extend((!jobs.iter().all(must_run)).then_some(agent));
-    }
+    let must_run = |job: Job| {
+        grain.is_controllable(job) && grain.transitions(job).iter().any(|&transition| grain.uses[transition] == 1)
+    };
+    let mut dispensable: Vec<AgentId> =
+        piece.jobs.iter().filter(|&&job| !must_run(job)).filter_map(|job| job.agent()).collect();
+    dispensable.dedup();
     dispensable
 }

@@ -9,7 +9,7 @@ use crate::analysis::{Exceeded, Limits};
 use crate::diagnostic::words::{count, list, quoted};
 use crate::diagnostic::{Code, Diagnostic, Error};
 use crate::formats::MAX_FAULTS;
-use crate::net::TransitionId;
+use crate::net::{PlaceId, TransitionId};
 use crate::ssp::AgentId;
 
 pub(super) struct Starved {
@@ -20,7 +20,15 @@ pub(super) struct Starved {
 pub(super) enum Refusal {
     NotApplicable(AgentId),
     NotLive(Trap),
-    Starved { subnets: Vec<Starved>, others_are_live: bool },
+    Starved {
+        subnets: Vec<Starved>,
+        others_are_live: bool,
+    },
+    /// The search for a round ended at a limit.
+    Open {
+        subnets: Vec<Piece>,
+        limit: Exceeded,
+    },
     NeedsSearch,
     Undecided(Exceeded),
     Fault(&'static str),
@@ -29,6 +37,16 @@ pub(super) enum Refusal {
 impl Refusal {
     pub(super) fn explain(&self, names: Names<'_>, strategy: Strategy, limits: &Limits) -> Error {
         let diagnostic = self.diagnostic(names, strategy, limits);
+        if let Self::Open { subnets, .. } = self
+            && !names.plant.uncontrollable.contains(&true)
+            && let Some(tokens) =
+                subnets.iter().map(|piece| tokens::sufficient(names.plant, piece)).collect::<Option<Vec<_>>>()
+            && tokens.iter().all(|tokens| !tokens.is_empty())
+        {
+            let help =
+                format!("{}, or add {}, which is sufficient", diagnostic.help(), additions(names, &tokens.concat()));
+            return diagnostic.with_help(help).into();
+        }
         let Self::Starved { subnets, others_are_live } = self else { return diagnostic.into() };
         let extras: Option<Vec<ExtraTokens>> =
             subnets.iter().map(|subnet| tokens::for_subnet(names.plant, &subnet.piece, limits)).collect();
@@ -91,7 +109,7 @@ impl Refusal {
                 .at_each(uncontrollable.map(|transition| (names.transition(transition).span, "uncontrollable")))
                 .with_help(use_auto)
             }
-            Self::Undecided(limit) => Diagnostic::exceeded(
+            Self::Undecided(limit) | Self::Open { limit, .. } => Diagnostic::exceeded(
                 Code::Undecided,
                 "whether a controller keeps this plant live is undecided",
                 *limit,
@@ -119,6 +137,14 @@ fn starved(names: Names<'_>, subnets: &[Starved]) -> Diagnostic {
     .at_each(transitions.iter().take(2).map(|&transition| (names.transition(transition).span, "starves")))
 }
 
+fn additions(names: Names<'_>, tokens: &[(PlaceId, u64)]) -> String {
+    list(
+        tokens
+            .iter()
+            .map(|&(buffer, more)| format!("{} to {}", count(more, "token"), quoted(&names.place(buffer).shown))),
+    )
+}
+
 pub(super) fn with_tokens(
     names: Names<'_>,
     diagnostic: Diagnostic,
@@ -126,11 +152,7 @@ pub(super) fn with_tokens(
     otherwise: &str,
 ) -> Error {
     let Some(ExtraTokens { tokens, is_fewest }) = extra else { return diagnostic.with_help(otherwise).into() };
-    let additions = list(
-        tokens
-            .iter()
-            .map(|&(buffer, more)| format!("{} to {}", count(more, "token"), quoted(&names.place(buffer).shown))),
-    );
+    let additions = additions(names, &tokens);
     let claim = if is_fewest { "no fewer will do" } else { "that is sufficient, but may not be the fewest" };
     let diagnostic = diagnostic
         .at_each(

@@ -26,6 +26,8 @@ impl Job {
 pub(super) struct Grain<'a> {
     pub(super) names: Names<'a>,
     pub(super) cycles: Vec<Option<(Cycles, Vec<String>)>>,
+    /// Per transition, how many of those cycles have it.
+    pub(super) uses: Vec<usize>,
 }
 
 /// One subnet. A strategy may add places, and silent transitions after the jobs.
@@ -53,7 +55,15 @@ impl<'a> Grain<'a> {
             let labels = plan_names(&agent.name, &cycles.plans, |transition| &names.transition(transition).shown);
             Some((cycles, labels))
         };
-        Self { names, cycles: plant.agent_ids().map(cycles).collect() }
+        let cycles: Vec<_> = plant.agent_ids().map(cycles).collect();
+        let mut uses = vec![0; plant.net.transition_count()];
+        cycles
+            .iter()
+            .flatten()
+            .flat_map(|(cycles, _)| &cycles.plans)
+            .flat_map(Plan::transitions)
+            .for_each(|transition| uses[transition] += 1);
+        Self { names, cycles, uses }
     }
 
     pub(super) fn plans(&self, agent: AgentId) -> &[Plan] {
@@ -129,23 +139,14 @@ impl<'a> Grain<'a> {
 
     /// The transitions of the plant that only the given jobs have; all their transitions if there is no such one.
     pub(super) fn only_in(&self, jobs: &[Job]) -> Vec<TransitionId> {
-        let sorted = |mut transitions: Vec<TransitionId>| {
-            transitions.sort_unstable();
-            transitions.dedup();
-            transitions
+        let is_first = |job: &&Job| !matches!(job, Job::Cycle { outcome: 1.., .. });
+        let mut all: Vec<TransitionId> = jobs.iter().filter(is_first).flat_map(|&job| self.transitions(job)).collect();
+        all.sort_unstable();
+        let is_own = |same: &&[TransitionId]| {
+            self.cycles[self.names.plant.steps[same[0]].agent].is_none() || same.len() == self.uses[same[0]]
         };
-        let cycles: rustc_hash::FxHashSet<_> = jobs
-            .iter()
-            .filter_map(|job| if let Job::Cycle { agent, plan, .. } = *job { Some((agent, plan)) } else { None })
-            .collect();
-        let agents: std::collections::BTreeSet<AgentId> = cycles.iter().map(|&(agent, _)| agent).collect();
-        let others = agents
-            .into_iter()
-            .flat_map(|agent| self.plans(agent).iter().enumerate().map(move |(index, plan)| ((agent, index), plan)));
-        let kept =
-            sorted(others.filter(|(key, _)| !cycles.contains(key)).flat_map(|(_, plan)| plan.transitions()).collect());
-        let all = sorted(jobs.iter().flat_map(|&job| self.transitions(job)).collect());
-        let own: Vec<_> = all.iter().copied().filter(|transition| kept.binary_search(transition).is_err()).collect();
+        let own: Vec<_> = all.chunk_by(PartialEq::eq).filter(is_own).map(|same| same[0]).collect();
+        all.dedup();
         if own.is_empty() { all } else { own }
     }
 

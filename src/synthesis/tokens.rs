@@ -11,9 +11,10 @@ use crate::ssp::Plant;
 
 /// Sets of tokens tried, times the nodes of the subnet.
 const WORK: usize = 1_000_000;
-const MARKINGS_PER_TRY: usize = 200_000;
+/// In markings times nodes.
+const WORK_PER_TRY: usize = 10_000_000;
 /// Tries that may end at that limit, since each costs far more than the others.
-const UNDECIDED_TRIES: usize = 8;
+const UNDECIDED_TRIES: usize = 4;
 
 pub(super) struct ExtraTokens {
     /// By place of the plant.
@@ -21,12 +22,22 @@ pub(super) struct ExtraTokens {
     pub(super) is_fewest: bool,
 }
 
+/// Per place of the subnet, what one period has to borrow.
+fn borrowed(plant: &Plant, piece: &Piece) -> Option<Vec<u64>> {
+    let is_buffer: Vec<bool> = piece.places.iter().map(|&place| plant.is_buffer[place]).collect();
+    borrowed_tokens(&piece.problem, &linear::period(piece.net()).ok()??, &is_buffer)
+}
+
+/// A set that suffices, found without any search.
+pub(super) fn sufficient(plant: &Plant, piece: &Piece) -> Option<Vec<(PlaceId, u64)>> {
+    Some(piece.places.iter().copied().zip(borrowed(plant, piece)?).filter(|&(_, more)| more > 0).collect())
+}
+
 pub(super) fn for_subnet(plant: &Plant, piece: &Piece, limits: &Limits) -> Option<ExtraTokens> {
     let net = piece.net();
-    let is_buffer: Vec<bool> = piece.places.iter().map(|&place| plant.is_buffer[place]).collect();
-    let buffers: Vec<PlaceId> = net.places().filter(|&place| is_buffer[place]).collect();
-    let borrowed = borrowed_tokens(&piece.problem, &linear::period(net).ok()??, &is_buffer)?;
-    let per_try = Limits { markings: limits.markings.min(limits.work(MARKINGS_PER_TRY)), ..*limits };
+    let buffers: Vec<PlaceId> = net.places().filter(|&place| plant.is_buffer[piece.places[place]]).collect();
+    let borrowed = borrowed(plant, piece)?;
+    let per_try = limits.attempt(net, WORK_PER_TRY);
     let mut problem = piece.problem.clone();
     let suffices = |extra: &[u64]| {
         for (&buffer, &more) in buffers.iter().zip(extra) {

@@ -2,14 +2,15 @@
 pick := 0;
 oldest := {{ steps.len() }};
 {%- for step in steps %}{% if step.is_event %}
-due_{{ step.name }} := NOT reset AND (due_{{ step.name }} OR (evt_{{ step.name }} AND NOT was_{{ step.name }}));
-was_{{ step.name }} := evt_{{ step.name }};
-IF due_{{ step.name }} AND (here = {{ step.from }}) AND (pick <= 0) THEN
-  IF can_{{ step.name }} THEN pick := {{ step.number }}; ELSE pick := -1; END_IF;
+IF evt_{{ step.name }} AND NOT was_{{ step.name }} AND NOT reset THEN
+  IF due_{{ step.name }} THEN trouble := 1; END_IF;
+  due_{{ step.name }} := TRUE;
 END_IF;
+was_{{ step.name }} := evt_{{ step.name }};
+IF due_{{ step.name }} AND (here = {{ step.from }}) AND (pick = 0) AND (trouble = 0) THEN pick := {{ step.number }}; END_IF;
 {%- endif %}{% endfor %}
 {%- if has_events %}
-(* An event waits for late tokens and holds the requests; one from another place cannot have happened. *)
+(* An event has happened, even if news of its tokens is late. One from another place cannot have. *)
 {%- for step in steps %}{% if step.is_event %}
 IF due_{{ step.name }} AND (pick = 0) THEN trouble := 1; END_IF;
 {%- endif %}{% endfor %}

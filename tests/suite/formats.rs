@@ -251,6 +251,8 @@ fn what_would_change_the_net_is_never_skipped() {
         (PAGES.replace("</net>", ""), "LN101"),
         (deep, "LN111"),
         ("tr t p q".to_owned(), "LN101"),
+        ("Pl p\ntr t".to_owned(), "LN101"),
+        ("<<<<<<< HEAD\ntr t".to_owned(), "LN101"),
         ("pl p (20E)".to_owned(), "LN111"),
         ("pl p\ntr p".to_owned(), "LN109"),
         ("|0|\n|\nf 0 2 0".to_owned(), "LN102"),

@@ -235,3 +235,39 @@ fn counts_that_do_not_fit_are_refused() {
         assert_eq!(codes(design.render(artifact).unwrap_err().diagnostics()), ["LN601"]);
     }
 }
+
+#[test]
+fn events_count_even_when_news_of_their_tokens_is_late() {
+    let model = "pl user (1)\npl maker (1)\npl slots : buffer (2)\ntr make maker slots -> maker parts\ntr use : uncontrollable user parts -> user slots\n";
+    let mut user = blocks(&synthesize(model, Strategy::Auto).unwrap()).remove(0).1;
+    for _ in 0..2 {
+        user.scan();
+        assert!(request(&mut user, "use"));
+    }
+    user.set("rx_parts", 2);
+    user.scan();
+    assert_eq!(["lvl_parts", "tx_slots", "fault"].map(|output| user.get(output)), [0, 2, 0]);
+}
+
+#[test]
+fn random_plants_run_as_their_closed_loops_do_and_never_fault() {
+    let mut compared = 0;
+    for plant in (0..300).map(|seed| plants::plant(seed, true)).filter(|plant| plant.explore(300).is_some()) {
+        let Ok(design) = synthesize(&plant.to_pnml(), Strategy::Auto) else { continue };
+        let fire = |before: &Instance, transition: usize| {
+            let mut system = before.clone();
+            assert!(request(&mut system, &plant.transitions[transition].name));
+            settle(&mut system);
+            assert_eq!(system.get("fault"), 0);
+            let (allowed, key) = (permitted(&[&system], &plant), system.values(&["here", "n_", "c_"]));
+            (system, allowed, key)
+        };
+        let start = system(&design);
+        compared += usize::from(Oracle::new(&plant, closed_loop(&design)).compare(
+            start.clone(),
+            fire,
+            permitted(&[&start], &plant),
+        ));
+    }
+    assert!(compared > 50);
+}

@@ -14,7 +14,7 @@ fn kept(text: &str, strategy: Strategy) -> usize {
 fn it_beats_threshold_guards_on_shared_steps_and_says_how_free_it_is() {
     let text = fixture("paper/shared-steps");
     let kept = kept(&text, Strategy::Permissive);
-    assert!(kept >= 128);
+    assert!(kept >= 139);
     assert_eq!(json("synth --strategy permissive", text)["freedom"], json!({"kept": kept, "best": 160, "plant": 180}));
 }
 

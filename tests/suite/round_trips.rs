@@ -145,7 +145,13 @@ fn truncated_or_mangled_input_never_panics() {
 
 #[test]
 fn findings_of_the_fuzzer() {
-    let inputs = ["tr {blank at the end }", "tr t : {label\u{1}\u{1}}", "net { n }\npl {\u{1}}"];
+    let inputs = [
+        "tr {blank at the end }",
+        "tr t : {label\u{1}\u{1}}",
+        "net { n }\npl {\u{1}}",
+        "pl p\nnt n 1 {buffer: p\u{1}}",
+        "pl {a b}\nnt n 1 {buffer: \"a\tb\"}",
+    ];
     for (input, format) in inputs.into_iter().flat_map(|input| FORMATS.map(|format| (input, format))) {
         let written = convert(input, format);
         assert_eq!(convert(&written, format), written);

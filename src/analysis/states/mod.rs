@@ -21,6 +21,8 @@ const BATCH_WORDS: usize = 512;
 const BOOKKEEPING_BYTES: usize = 12;
 /// Below so many markings each widening looks for a pump; from there on, each fourfold growth does.
 const FIRST_PUMP_CHECK: usize = 1024;
+/// In a net with more places than this, widening them one by one would cost more than the bits save.
+const MANY_PLACES: usize = 200;
 const NONE: u32 = u32::MAX;
 
 #[derive(Debug)]
@@ -31,6 +33,8 @@ pub(crate) enum Stop {
 
 pub(crate) struct StateSpace<'a> {
     net: &'a Net,
+    /// Bits per place: what the markings so far need, and what the packing has.
+    needed: Vec<u32>,
     widths: Vec<u32>,
     packing: Packing,
     store: Store,
@@ -70,6 +74,7 @@ impl<'a> StateSpace<'a> {
         packing.pack(net.initial.iter().copied(), &mut arena);
         Self {
             net,
+            needed: widths.clone(),
             widths,
             store: Store::new(packing.words, arena),
             packing,
@@ -110,16 +115,16 @@ impl<'a> StateSpace<'a> {
         self.packing.tokens(self.store.get(state.index()), place)
     }
 
-    /// How many different markings the first so many places have.
-    pub(crate) fn distinct_on(&self, places: usize) -> usize {
+    /// Numbers the states from 0, alike where they agree on the first so many places.
+    pub(crate) fn numbered_by(&self, places: usize) -> Vec<usize> {
         let (mut seen, mut packed) = (Store::new(self.packing.words, Vec::new()), Vec::new());
-        for state in StateId::range(self.len()) {
+        let number = |state| {
             packed.clear();
             self.packing.pack(PlaceId::range(places).map(|place| self.tokens(state, place)), &mut packed);
             seen.reserve(1);
-            seen.insert(&packed, store::hash(&packed));
-        }
-        seen.len()
+            seen.insert(&packed, store::hash(&packed))
+        };
+        StateId::range(self.len()).map(number).collect()
     }
 
     /// A dead marking nearest to the start, also after an exploration that stopped early.
@@ -222,12 +227,17 @@ impl<'a> StateSpace<'a> {
         for state in 0..self.len() {
             ever_set.iter_mut().zip(self.store.get(state)).for_each(|(all, word)| *all |= word);
         }
-        let mut widths = arc_widths(self.net);
-        for (place, width) in self.net.places().zip(&mut widths) {
+        // This never shrinks, or two firings of one batch could take the same spare bits from each other for ever.
+        for (place, width) in self.net.places().zip(&mut self.needed) {
             *width = bits_for(marking[place] | self.packing.tokens(&ever_set, place)).max(*width);
         }
-        let growing: Vec<usize> = (0..widths.len()).filter(|&place| widths[place] > self.widths[place]).collect();
-        self.widths = packing::with_spare_bits(widths, &growing);
+        let growing: Vec<usize> =
+            (0..self.needed.len()).filter(|&place| self.needed[place] > self.widths[place]).collect();
+        if self.needed.len() > MANY_PLACES {
+            let widest = growing.iter().map(|&place| self.needed[place]).max().unwrap_or(0);
+            self.needed.iter_mut().for_each(|width| *width = widest.min(8).max(*width));
+        }
+        self.widths = packing::with_spare_bits(self.needed.clone(), &growing);
         let packing = Packing::new(self.net, &self.widths);
         let mut arena = Vec::with_capacity(self.len() * packing.words);
         for state in 0..self.len() {

@@ -54,6 +54,7 @@ struct Writer<'a> {
     subject: &'a Subject,
     program: &'a Program,
     names: &'a Names,
+    bounds: &'a [u64],
     agent: AgentId,
 }
 
@@ -126,6 +127,12 @@ impl<'a> Writer<'a> {
                 actions.extend(self.actions(&way.changes).into_iter().map(|line| format!("  {line}")));
             }
             actions.push("END_IF;".to_owned());
+        }
+        for store in rule.needs.places().filter(|_| subject.plant.uncontrollable[transition]) {
+            actions.push(format!(
+                "IF n_{} < -{} THEN trouble := 1; END_IF;",
+                self.names.places[store], self.bounds[store]
+            ));
         }
         let route = format!(
             "{}: {} -> {}",
@@ -251,7 +258,7 @@ pub(super) fn block(
     id: AgentId,
 ) -> askama::Result<Block> {
     let (writer, agent, unit) =
-        (Writer { subject, program, names, agent: id }, &subject.plant.agents[id], &program.units[id]);
+        (Writer { subject, program, names, bounds, agent: id }, &subject.plant.agents[id], &program.units[id]);
     let places: Vec<PlaceId> = std::iter::once(agent.waiting)
         .chain(agent.places.iter().copied().filter(|&place| place != agent.waiting))
         .collect();

@@ -133,6 +133,13 @@ impl<'a> Reader<'a> {
             let claim = match (label.name(), name) {
                 ("agent", Some(name)) => Ok(Claim::Role(Role::Agent(name.to_owned()))),
                 ("agent", None) => Err(labels::nameless_agent(label.span())),
+                ("buffer" | "uncontrollable", _)
+                    if !label.text().trim().is_empty() || label.attribute("value").is_some() =>
+                {
+                    Err(Diagnostic::new(Code::BadLabel, format!("<{}> takes no value", label.name()))
+                        .at(label.span(), "here")
+                        .with_help("leave it empty, or remove it"))
+                }
                 ("buffer", _) => Ok(Claim::Role(Role::Buffer)),
                 ("uncontrollable", _) => Ok(Claim::Uncontrollable),
                 _ => Err(unknown_label(label, &["agent", "buffer", "uncontrollable"])),

@@ -41,6 +41,8 @@ pub(crate) fn read(text: &str) -> Result<Document, Vec<Diagnostic>> {
     builder.document.format = match keyword {
         "net" | "tr" | "pl" | "pr" | "lb" | "nt" | "an" => Format::Net,
         "p" | "t" | "e" | "n" | "a" | "h" => Format::Ndr,
+        // A slip in the first line must not make a model pass for some other file.
+        _ if lines.clone().take(20).any(|mut line| matches!(line.word().0, "tr" | "pl")) => Format::Net,
         _ => {
             let message =
                 if keyword.is_empty() { "the file is empty" } else { "the file is not PNML, nor TINA's .net or .ndr" };

@@ -44,7 +44,8 @@ fn word(name: &str) -> String {
     if !name.is_empty() && name.chars().all(is_name_char) {
         return name.to_owned();
     }
-    format!("{{{}}}", one_line(name).replace('\\', "\\\\").replace('{', "\\{").replace('}', "\\}"))
+    let line = name.split('\t').map(one_line).collect::<Vec<_>>().join("\t");
+    format!("{{{}}}", line.replace('\\', "\\\\").replace('{', "\\{").replace('}', "\\}"))
 }
 
 fn label(node: &Node) -> Option<String> {

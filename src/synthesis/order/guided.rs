@@ -192,12 +192,17 @@ pub(crate) fn borrowed_tokens(problem: &Problem, counts: &[u64], is_buffer: &[bo
     let mut attempt = Attempt::new(net, net.initial.clone(), counts, &seeds, &exits, sure_work(counts));
     let mut borrowed = vec![0_u64; net.place_count()];
     let mut unfinished: VecDeque<TransitionId> = net.transitions().collect();
+    let mut scans = 4 * SURE_WORK.1;
     while !attempt.run()? {
         let lack = |transition: TransitionId| {
             net.pre[transition].iter().map(|(place, weight)| (place, weight.saturating_sub(attempt.marking[place])))
         };
         let mut candidates = Vec::new();
-        for _ in 0..unfinished.len() {
+        for scanned in 0..unfinished.len() {
+            if scanned > CANDIDATES && !candidates.is_empty() {
+                break;
+            }
+            scans = scans.checked_sub(1)?;
             let Some(transition) = (candidates.len() < CANDIDATES).then(|| unfinished.pop_front()).flatten() else {
                 break;
             };
@@ -216,7 +221,6 @@ pub(crate) fn borrowed_tokens(problem: &Problem, counts: &[u64], is_buffer: &[bo
             attempt.marking[place] += lack;
             attempt.stir(place);
         }
-        attempt.work = attempt.work.checked_sub(1)?;
     }
     Some(borrowed)
 }

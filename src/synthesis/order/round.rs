@@ -16,6 +16,8 @@ const CONTINUATIONS: usize = 3;
 /// With more firings per transition than this, long runs of one transition keep the order short.
 const LONG_PERIOD: u64 = 8;
 const FIRST_SEARCH: usize = 4_000;
+/// In markings times nodes.
+const REDUCED_WORK: usize = 30_000_000;
 
 pub(crate) struct Run {
     pub(super) prefix: Vec<TransitionId>,
@@ -89,6 +91,12 @@ fn exhaustive(net: &Net, limits: &Limits) -> Result<Run, NoRound> {
         if let Some(run) = shortest_run(&graph, net.transition_count()) {
             return Ok(run);
         }
+        if outcome.is_err()
+            && markings == FIRST_SEARCH
+            && let Some(answer) = reduced(net, limits)
+        {
+            return answer;
+        }
         match outcome {
             Ok(()) => return Err(NoRound::Starves(starving(&graph, net))),
             Err(Stop::Limit(Exceeded::Markings)) if markings < limits.markings => {
@@ -98,6 +106,16 @@ fn exhaustive(net: &Net, limits: &Limits) -> Result<Run, NoRound> {
             Err(Stop::Unbounded(_)) => return Err(NoRound::Undecided(Exceeded::Markings)),
         }
     }
+}
+
+/// Stubborn sets keep some endless run if there is one that fires everything, so a reduced graph without a cycle rules a round out.
+fn reduced(net: &Net, limits: &Limits) -> Option<Result<Run, NoRound>> {
+    let mut space = StateSpace::reduced(net);
+    let is_whole = space.run(&limits.attempt(net, REDUCED_WORK), &|_| ()).is_ok();
+    let graph = space.graph();
+    let starves =
+        || Some(starving(&graph, net)).filter(|starving| is_whole && starving.len() == net.transition_count());
+    shortest_run(&graph, net.transition_count()).map(Ok).or_else(|| starves().map(|all| Err(NoRound::Starves(all))))
 }
 
 /// From the nearest marking that lies on a round, it always goes to the nearest transition not yet fired.

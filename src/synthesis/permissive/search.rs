@@ -5,6 +5,7 @@
 //! of the search lifts a few prohibitions and repairs the result.
 
 use fastrand::Rng;
+use rayon::prelude::*;
 
 use super::Arena;
 use super::gauges::Gauge;
@@ -13,7 +14,7 @@ use crate::analysis::StateId;
 const LOST: u32 = u32::MAX;
 const WON: u32 = u32::MAX - 1;
 /// Independent runs share the work, and as many run at once as there are cores.
-const RUNS: u64 = 4;
+const RUNS: u64 = 2;
 /// Steps without a new best after which a run starts over.
 const PATIENCE: usize = 600;
 
@@ -46,6 +47,8 @@ struct Solution {
     /// Everything forbidden is below one of these.
     forbidden: Vec<u32>,
     reached: Vec<u32>,
+    /// The markings of the original plant among them.
+    kept: usize,
 }
 
 struct Run<'a> {
@@ -62,12 +65,11 @@ struct Run<'a> {
 }
 
 pub(super) fn freest(arena: &Arena<'_>, gauges: &[Vec<Gauge>], work: usize) -> Option<Found> {
-    use rayon::prelude::*;
     arena.good[0].then_some(())?;
     let board = Board::new(arena, gauges);
     let bests: Vec<Solution> =
         (0..RUNS).into_par_iter().filter_map(|seed| Run::new(&board, seed, work / RUNS as usize).anneal()).collect();
-    let best = bests.into_iter().min_by_key(|best| (std::cmp::Reverse(best.reached.len()), best.forbidden.len()))?;
+    let best = bests.into_iter().min_by_key(|best| (std::cmp::Reverse(best.kept), best.forbidden.len()))?;
     let mut run = Run::new(&board, 0, usize::MAX);
     best.forbidden.iter().for_each(|&edge| run.forbid(edge));
     let mut allowed = vec![Vec::new(); arena.graph.len()];
@@ -144,10 +146,10 @@ impl<'a> Run<'a> {
     }
 
     fn anneal(&mut self) -> Option<Solution> {
-        let ceiling = self.board.arena.good.iter().filter(|&&good| good).count();
+        let ceiling = self.board.arena.ceiling();
         let (mut best, mut current) = (None::<Solution>, None::<Solution>);
         let (mut peak, mut idle) = (0, 0);
-        while self.work > 0 && best.as_ref().is_none_or(|best| best.reached.len() < ceiling) {
+        while self.work > 0 && best.as_ref().is_none_or(|best| best.kept < ceiling) {
             let next = match current.take_if(|_| idle > PATIENCE).is_some() || current.is_none() {
                 true => {
                     (peak, idle) = (0, 0);
@@ -157,14 +159,11 @@ impl<'a> Run<'a> {
             };
             idle += 1;
             let Some(next) = next else { continue };
-            let (size, before) = (next.reached.len(), current.as_ref().map_or(0, |current| current.reached.len()));
+            let (size, before) = (next.kept, current.as_ref().map_or(0, |current| current.kept));
             if size > peak {
                 (peak, idle) = (size, 0);
             }
-            if best
-                .as_ref()
-                .is_none_or(|best| (size, best.forbidden.len()) > (best.reached.len(), next.forbidden.len()))
-            {
+            if best.as_ref().is_none_or(|best| (size, best.forbidden.len()) > (best.kept, next.forbidden.len())) {
                 best = Some(next.clone());
             }
             // Each marking lost makes acceptance less likely by the same factor.
@@ -398,6 +397,6 @@ impl<'a> Run<'a> {
                 forbidden.push(edge);
             }
         }
-        Solution { forbidden, reached }
+        Solution { forbidden, kept: board.arena.count(reached.iter().map(|&state| state as usize)), reached }
     }
 }

@@ -1,0 +1,101 @@
+//! Memory of whether a transition has fired an odd or an even number of times.
+//!
+//! Two agents often cannot both be free at once, since each would have to know that the other holds back.
+//! With this memory they can take turns. It is added to the plant as private buffers, so the search needs no change.
+
+use std::collections::BTreeMap;
+
+use crate::analysis::linear;
+use crate::net::{Bag, PlaceId, TransitionId};
+use crate::ssp::Plant;
+use crate::synthesis::names::Names;
+use crate::synthesis::{ControlPlace, Controller, Purpose};
+
+const MAX_CANDIDATES: usize = 6;
+
+/// A plant in which each toggled transition has a second copy, for its even firings.
+pub(super) struct Phased {
+    pub(super) plant: Plant,
+    toggled: Vec<TransitionId>,
+}
+
+/// Sets of transitions, one per agent, that fire equally often in every round. Their parities then go together,
+/// so the state space only doubles.
+pub(super) fn candidates(plant: &Plant) -> Vec<Vec<TransitionId>> {
+    let mut counts = vec![Vec::new(); plant.net.transition_count()];
+    for (index, flow) in linear::t_system(&plant.net).null_space().unwrap_or_default().into_iter().enumerate() {
+        flow.into_iter().for_each(|(transition, count)| counts[transition].push((index, count)));
+    }
+    let mut classes: BTreeMap<_, BTreeMap<_, TransitionId>> = BTreeMap::new();
+    for transition in plant.net.transitions().filter(|&transition| !plant.uncontrollable[transition]) {
+        classes.entry(&counts[transition]).or_default().entry(plant.steps[transition].agent).or_insert(transition);
+    }
+    let mut sets: Vec<Vec<TransitionId>> = classes.into_values().map(|class| class.into_values().collect()).collect();
+    sets.sort_by_key(|set| (std::cmp::Reverse(set.len()), set.clone()));
+    sets.truncate(MAX_CANDIDATES);
+    sets
+}
+
+impl Phased {
+    pub(super) fn new(original: &Plant, toggled: Vec<TransitionId>) -> Self {
+        let mut plant = original.clone();
+        for &transition in &toggled {
+            let (step, net) = (original.steps[transition], &mut plant.net);
+            let [even, odd] = [1, 0].map(|tokens| net.add_place(tokens));
+            let with = |side: &[Bag], place: PlaceId| side[transition].union(&Bag::one(place, 1));
+            (net.pre[transition], net.post[transition]) =
+                (with(&original.net.pre, even), with(&original.net.post, odd));
+            let copy = net.add_transition(with(&original.net.pre, odd), with(&original.net.post, even));
+            plant.steps.push(step);
+            plant.uncontrollable.push(false);
+            plant.is_buffer.extend([true; 2]);
+            plant.owner.extend([Some(step.agent); 2]);
+            plant.agents[step.agent].transitions.push(copy);
+            plant.agents[step.agent].buffers.extend([even, odd]);
+        }
+        Self { plant, toggled }
+    }
+
+    pub(super) fn original_places(&self) -> usize {
+        self.plant.net.place_count() - 2 * self.toggled.len()
+    }
+
+    fn original(&self, transition: TransitionId) -> TransitionId {
+        let originals = self.plant.net.transition_count() - self.toggled.len();
+        transition.index().checked_sub(originals).map_or(transition, |copy| self.toggled[copy])
+    }
+
+    pub(super) fn describe(&self, names: Names<'_>, transition: TransitionId) -> String {
+        let original = self.original(transition);
+        let which = match (self.toggled.contains(&original), original == transition) {
+            (false, _) => "",
+            (true, true) => "each odd ",
+            (true, false) => "each even ",
+        };
+        format!("{which}{}", names.transition(original).shown)
+    }
+
+    /// The same controller for the original plant, to which the memory is part of the control net.
+    pub(super) fn fold(&self, names: Names<'_>, mut controller: Controller) -> Controller {
+        let phase = |&transition: &TransitionId| {
+            let (name, owner) = (&names.transition(transition).shown, self.plant.steps[transition].agent);
+            [("even", 1), ("odd", 0)].map(|(parity, tokens)| ControlPlace {
+                name: format!("{name}_{parity}"),
+                meaning: format!("{name} has fired an {parity} number of times"),
+                purpose: Purpose::Gauge { most: 1 },
+                owner,
+                tokens,
+            })
+        };
+        controller.plant_places = self.original_places();
+        controller.places.splice(0..0, self.toggled.iter().flat_map(phase));
+        let memory = |bag: &Bag| bag.filter(|place| place.index() >= self.original_places());
+        for step in &mut controller.moves {
+            let Some(transition) = step.transition else { continue };
+            step.takes = step.takes.union(&memory(&self.plant.net.pre[transition]));
+            step.gives = step.gives.union(&memory(&self.plant.net.post[transition]));
+            step.transition = Some(self.original(transition));
+        }
+        controller
+    }
+}
