@@ -4,9 +4,11 @@
 //! only delays it. Such quantities order the markings, and a guard that holds in a marking must hold in
 //! all that are above it. The search looks for guards of this kind that keep the plant live.
 
+mod board;
 mod gauges;
 mod guards;
 mod phases;
+mod repair;
 mod search;
 
 use gauges::Gauge;
