@@ -355,7 +355,7 @@ impl Transition for CutterTransition {
         places: &["cutter_idle", "cutter_on_lid", "cutter_on_box"],
         stores: &[
             Store { name: "sheets", start: 2, most: 4 }, // 0: tokens in buffer sheets
-            Store { name: "sheets_spare", start: 2, most: 4 }, // 1: unclaimed tokens of sheets
+            Store { name: "sheets_spare", start: 2, most: 6 }, // 1: unclaimed tokens of sheets
             Store { name: "quota_start_lid", start: 1, most: 10 }, // 2: how often the cycle of start_lid may still start before a refill
             Store { name: "quota_start_box", start: 1, most: 10 }, // 3: how often the cycle of start_box may still start before a refill
         ],
@@ -411,8 +411,8 @@ impl Transition for PackerTransition {
         stores: &[
             Store { name: "lids", start: 0, most: 4 }, // 0: tokens in buffer lids
             Store { name: "boxes", start: 0, most: 4 }, // 1: tokens in buffer boxes
-            Store { name: "lids_spare", start: 0, most: 4 }, // 2: unclaimed tokens of lids
-            Store { name: "boxes_spare", start: 0, most: 4 }, // 3: unclaimed tokens of boxes
+            Store { name: "lids_spare", start: 0, most: 5 }, // 2: unclaimed tokens of lids
+            Store { name: "boxes_spare", start: 0, most: 5 }, // 3: unclaimed tokens of boxes
         ],
         cycles: 1,
         inputs: &[(1, 0), (2, 1), (4, 2), (5, 3)],
