@@ -2,13 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::diagnostic::{Diagnostic, Error, Source};
+use crate::diagnostic::{Diagnostic, Error, Source, located};
+use crate::document::{Document, Format, Role};
 use crate::emit::{self, Program, Subject};
-use crate::formats::{Document, Format, Role, layout};
-use crate::model::located;
 use crate::ssp::Plant;
 use crate::synthesis::Synthesis;
-use crate::{Model, Options, Output};
+use crate::{Model, Options, Output, layout};
 
 /// A file that a [`Design`] can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

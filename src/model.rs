@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::analysis::Limits;
-use crate::diagnostic::{Diagnostic, Error, Source};
-use crate::formats::{self, Document, Format};
+use crate::diagnostic::{Diagnostic, Error, Source, located};
+use crate::document::{Document, Format};
 use crate::net::Net;
-use crate::{Design, Strategy, ssp, synthesis};
+use crate::{Design, Strategy, formats, ssp, synthesis};
 
 /// A place/transition net with its drawing and labels.
 #[derive(Debug)]
@@ -39,10 +39,6 @@ pub struct Output {
     pub text: String,
     /// What the format could not hold, and what had to be renamed.
     pub warnings: Vec<Diagnostic>,
-}
-
-pub(crate) fn located(diagnostics: impl IntoIterator<Item = Diagnostic>, source: &Arc<Source>) -> Vec<Diagnostic> {
-    diagnostics.into_iter().map(|diagnostic| diagnostic.within(source)).collect()
 }
 
 impl Model {

@@ -1,5 +1,6 @@
 //! Budgets. They count work, never time, so that results do not depend on the machine.
 
+use crate::diagnostic::{Code, Diagnostic, words};
 use crate::net::{Net, Overflow};
 
 /// Bounds on the searches. Reaching one is an error that names it.
@@ -52,5 +53,24 @@ pub(crate) enum Exceeded {
 impl From<Overflow> for Exceeded {
     fn from(_: Overflow) -> Self {
         Self::Arithmetic
+    }
+}
+
+impl Diagnostic {
+    /// `task` names what could not be finished, and starts the sentence.
+    pub(crate) fn exceeded(code: Code, task: &str, limit: Exceeded, limits: &Limits) -> Self {
+        let (bound, help) = match limit {
+            Exceeded::Markings => (words::count(limits.markings, "marking"), "raise the limit with `--max-markings`"),
+            Exceeded::Semiflows => {
+                (words::count(limits.semiflows, "semiflow"), "raise the limit with `--max-semiflows`")
+            }
+            Exceeded::Memory => {
+                (format!("{} MiB", words::grouped(limits.memory_mib)), "raise the limit with `--max-memory`")
+            }
+            Exceeded::Arithmetic => {
+                ("64-bit counts".to_owned(), "use smaller weights and markings; no flag raises this limit")
+            }
+        };
+        Self::new(code, format!("{task} within the limit of {bound}")).with_help(help)
     }
 }

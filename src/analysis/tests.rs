@@ -1,6 +1,6 @@
 //! The engines against naive models, on seeded nets.
 
-use super::states::{Labels, Liveness, StateSpace, Stop};
+use super::explicit::{Labels, Liveness, StateSpace, Stop};
 use super::{Exceeded, Limits, linear};
 use crate::net::{Bag, Net, TransitionId, sample};
 

@@ -5,15 +5,15 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::args::Analyze;
+use super::files;
+use super::progress::show_stage;
 use super::reply::{Reply, diagnostic_json};
-use super::{files, show_stage};
+use crate::analysis::explicit::{Labels, Liveness, Pump, StateSpace, Stop};
 use crate::analysis::linear::{self, Semiflow};
-use crate::analysis::states::{Labels, Liveness, Pump, StateSpace, Stop};
 use crate::diagnostic::words::{count, grouped, list, quoted_list, sequence};
-use crate::diagnostic::{Code, Diagnostic, Error};
+use crate::diagnostic::{Code, Diagnostic, Error, located};
+use crate::document::{Document, Node};
 use crate::emit::account::{agents_json, transition_ids};
-use crate::formats::{Document, Node};
-use crate::model::located;
 use crate::net::{Net, TransitionId};
 use crate::{Limits, ssp};
 

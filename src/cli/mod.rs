@@ -8,17 +8,17 @@ mod check;
 mod ci_formats;
 mod convert;
 mod files;
+mod progress;
 mod render;
 mod reply;
 mod simulate;
 mod synth;
 
 use std::process::ExitCode;
-use std::time::Duration;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use reply::{Reply, Style};
 
 use crate::diagnostic::words::quoted;
@@ -46,17 +46,6 @@ pub fn main() -> ExitCode {
     progress.finish_and_clear();
     reply.diagnostics.extend(outcome.err().into_iter().flat_map(|error| error.diagnostics));
     reply.send(style)
-}
-
-fn show_stage(progress: &ProgressBar, stage: &'static str) {
-    if !progress.is_hidden() {
-        progress.set_style(
-            ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
-                .unwrap_or_else(|_| ProgressStyle::default_spinner()),
-        );
-        progress.set_message(stage);
-        progress.enable_steady_tick(Duration::from_millis(120));
-    }
 }
 
 fn explain(code: Option<&str>, reply: &mut Reply) -> Result<(), Error> {

@@ -4,16 +4,16 @@ use indicatif::ProgressBar;
 use serde_json::{Map, Value, json};
 
 use super::args::Simulate;
+use super::files;
+use super::progress::show_stage;
 use super::reply::Reply;
-use super::{files, show_stage};
 use crate::analysis::Exceeded;
-use crate::analysis::states::Labels;
+use crate::analysis::explicit::Labels;
 use crate::diagnostic::words::{closest, quoted};
-use crate::diagnostic::{Code, Diagnostic, Error};
+use crate::diagnostic::{Code, Diagnostic, Error, located};
+use crate::document::Document;
 use crate::emit::Machine;
 use crate::emit::account::transition_ids;
-use crate::formats::Document;
-use crate::model::located;
 use crate::net::{Marking, Net, TransitionId};
 use crate::proof::{Effort, Problem, Verdict};
 
@@ -180,7 +180,7 @@ impl Run<'_> {
                 .collect::<Vec<_>>()
                 .join(" ")
         };
-        let term = |(node, tokens): (&crate::formats::Node, u64)| {
+        let term = |(node, tokens): (&crate::document::Node, u64)| {
             if tokens == 1 { node.shown.clone() } else { format!("{tokens} {}", node.shown) }
         };
         reply.line(fired.map_or("start".to_owned(), |transition| {

@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use serde_json::{Map, json};
 
 use super::args::{Dialect, Synth};
+use super::files;
 use super::files::Staged;
+use super::progress::show_stage;
 use super::reply::Reply;
-use super::{files, show_stage};
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Error};
 use crate::emit::Subject;

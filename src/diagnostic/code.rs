@@ -2,6 +2,17 @@
 
 const CATALOGUE: &str = include_str!("../../docs/diagnostics.md");
 
+/// Whether a [`Diagnostic`](crate::Diagnostic) stops the work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Severity {
+    /// Nothing is produced.
+    Error,
+    /// The result stands, but may not be what was meant.
+    Warning,
+}
+
 macro_rules! codes {
     ($($name:ident = $text:literal $severity:ident,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,8 +25,8 @@ macro_rules! codes {
                 match self { $(Self::$name => $text,)* }
             }
 
-            pub(super) fn severity(self) -> super::Severity {
-                match self { $(Self::$name => super::Severity::$severity,)* }
+            pub(super) fn severity(self) -> Severity {
+                match self { $(Self::$name => Severity::$severity,)* }
             }
         }
     };

@@ -7,23 +7,13 @@ pub(crate) mod words;
 use std::sync::Arc;
 
 pub(crate) use code::Code;
+pub use code::Severity;
 pub(crate) use source::{Source, Span};
 
-use crate::analysis::{Exceeded, Limits};
-
+/// A stage stops after so many faults, which then mostly repeat one cause.
+pub(crate) const MAX_FAULTS: usize = 100;
 /// More labels than this bury the message.
 const MAX_LABELS: usize = 8;
-
-/// Whether a [`Diagnostic`] stops the work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Severity {
-    /// Nothing is produced.
-    Error,
-    /// The result stands, but may not be what was meant.
-    Warning,
-}
 
 /// One finding about a model.
 #[derive(Clone, Debug)]
@@ -74,23 +64,6 @@ impl Diagnostic {
 
     pub(crate) fn is_error(&self) -> bool {
         self.0.severity == Severity::Error
-    }
-
-    /// `task` names what could not be finished, and starts the sentence.
-    pub(crate) fn exceeded(code: Code, task: &str, limit: Exceeded, limits: &Limits) -> Self {
-        let (bound, help) = match limit {
-            Exceeded::Markings => (words::count(limits.markings, "marking"), "raise the limit with `--max-markings`"),
-            Exceeded::Semiflows => {
-                (words::count(limits.semiflows, "semiflow"), "raise the limit with `--max-semiflows`")
-            }
-            Exceeded::Memory => {
-                (format!("{} MiB", words::grouped(limits.memory_mib)), "raise the limit with `--max-memory`")
-            }
-            Exceeded::Arithmetic => {
-                ("64-bit counts".to_owned(), "use smaller weights and markings; no flag raises this limit")
-            }
-        };
-        Self::new(code, format!("{task} within the limit of {bound}")).with_help(help)
     }
 
     /// The stable code, such as `LN305`. `livenet explain` describes each.
@@ -188,3 +161,7 @@ impl std::fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+pub(crate) fn located(diagnostics: impl IntoIterator<Item = Diagnostic>, source: &Arc<Source>) -> Vec<Diagnostic> {
+    diagnostics.into_iter().map(|diagnostic| diagnostic.within(source)).collect()
+}

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::Subject;
 use crate::diagnostic::words::{count, grouped, list, sequence};
-use crate::formats::Document;
+use crate::document::Document;
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::proof::{Argument, Method};
 use crate::ssp::{AgentId, Cycles, Plant};

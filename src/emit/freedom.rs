@@ -2,7 +2,7 @@
 
 use super::Subject;
 use crate::analysis::Limits;
-use crate::analysis::states::StateSpace;
+use crate::analysis::explicit::StateSpace;
 use crate::diagnostic::words::{count, grouped};
 use crate::net::Net;
 

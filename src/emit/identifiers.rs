@@ -1,6 +1,6 @@
 //! Users' names as identifiers that stay recognisable.
 
-use crate::formats::Namer;
+use crate::document::Namer;
 
 /// Leaves room for a prefix within the 32 characters that TwinCAT 2 tells apart.
 const MAX_LENGTH: usize = 24;

@@ -18,7 +18,7 @@ pub(crate) use program::Program;
 
 use crate::analysis::Limits;
 use crate::diagnostic::Diagnostic;
-use crate::formats::{Document, Format, Namer};
+use crate::document::{Document, Format, Namer};
 use crate::net::{PlaceId, TransitionId};
 use crate::ssp::Plant;
 use crate::synthesis::{Controller, Synthesis};

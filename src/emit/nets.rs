@@ -5,10 +5,9 @@ use askama::Template;
 use super::account::{Cycle, cycles};
 use super::{Program, Subject};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::formats::layout::{self, Canvas};
-use crate::formats::{
-    self, Arc, ArcKind, Document, ForeignKind, Namer, Node, Place, Point, Role, Transition, xml_name,
-};
+use crate::document::{Arc, ArcKind, Document, ForeignKind, Namer, Node, Place, Point, Role, Transition};
+use crate::formats::{self, xml_name};
+use crate::layout::{self, Canvas};
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::ssp::AgentId;
 use crate::synthesis::Move;
@@ -154,7 +153,7 @@ pub(crate) fn closed_loop(subject: &Subject) -> Result<String, Diagnostic> {
     let closed = controller.closed_loop(plant).map_err(|_| overflow(subject))?;
     let mut document = subject.document.clone();
     document.remove_labels();
-    document.flatten();
+    layout::flatten(&mut document);
     document.simplify_arcs()?;
     // Other tools' summaries of the net, such as NUPN's, would no longer be true.
     document.foreign.retain(|foreign| foreign.kind != ForeignKind::Tool);

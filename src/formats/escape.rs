@@ -2,6 +2,8 @@
 
 use std::fmt::{Result, Write};
 
+use crate::document::text::is_forbidden;
+
 /// Escapes markup, and replaces the characters that XML 1.0 cannot hold at all.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct XmlEscaper;
@@ -21,10 +23,6 @@ impl askama::filters::Escaper for XmlEscaper {
             c => out.write_char(c),
         })
     }
-}
-
-pub(super) fn is_forbidden(c: char) -> bool {
-    matches!(c, '\0'..='\u{8}' | '\u{b}' | '\u{c}' | '\u{e}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}')
 }
 
 /// Spells every other character as a numeric reference, since PIPE 5 ignores the declared encoding.

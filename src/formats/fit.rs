@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
-use super::{Arc, ArcKind, Document, Foreign, ForeignKind, Format, Node, Page, labels, layout, rename};
+use super::rename;
 use crate::diagnostic::words::{grouped, quoted};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::net::Overflow;
+use crate::document::{Document, Foreign, ForeignKind, Format, Node, Page, labels};
+use crate::layout;
 
 /// PIPE and TINA's PNML reader count in signed 32 bits.
 const EDITOR_MAX: u64 = i32::MAX as u64;
@@ -28,7 +27,7 @@ impl Document {
                 self.pages.len() > 1 || !self.references.is_empty(),
                 "pages and reference nodes (all is on one page)",
             );
-            self.flatten();
+            layout::flatten(self);
         }
         self.fit_arcs(target)?;
         self.check_numbers(target)?;
@@ -58,75 +57,6 @@ impl Document {
             .with_help("keep the original file for these; the net itself fires as before")
         });
         Ok(losses.into_iter().chain(renamed).collect())
-    }
-
-    /// Puts all nodes on one page, moving the drawing of each further page clear of the others.
-    pub(crate) fn flatten(&mut self) {
-        if self.pages.len() > 1 {
-            layout::stack_pages(self);
-        }
-        let page_labels = self.pages.iter_mut().skip(1).flat_map(|page| std::mem::take(&mut page.node.foreign));
-        self.foreign.extend(page_labels.filter(|foreign| foreign.kind == ForeignKind::Tool));
-        self.pages.truncate(1);
-        self.references.clear();
-        self.nodes_mut().for_each(|node| node.page = 0);
-        for arc in &mut self.arcs {
-            arc.page = 0;
-            if let Some(detail) = arc.detail.as_mut().filter(|detail| detail.via != [None, None]) {
-                detail.via = [None, None];
-                detail.bends.clear();
-            }
-        }
-    }
-
-    /// Leaves at most one input and one output arc between two nodes, and no read arc.
-    pub(crate) fn simplify_arcs(&mut self) -> Result<(), Diagnostic> {
-        self.fit_arcs(Format::Pipe)
-    }
-
-    fn fit_arcs(&mut self, target: Format) -> Result<(), Diagnostic> {
-        self.arcs.retain(|arc| arc.weight > 0 || target == Format::Pipe);
-        let has_reads = self.arcs.iter().any(|arc| arc.kind == ArcKind::Read);
-        // PIPE tests parallel arcs one by one instead of adding them, and a drawing would hide one.
-        if has_reads || !matches!(target, Format::Iso | Format::Tina) {
-            self.merge_parallel_arcs().or_else(|Overflow| self.net().map(drop))?;
-        }
-        if has_reads && matches!(target, Format::Iso | Format::Pipe) {
-            let inputs = self.arcs.iter().filter(|arc| arc.kind == ArcKind::Input);
-            let taken: FxHashMap<_, _> = inputs.map(|arc| ((arc.place, arc.transition), arc.weight)).collect();
-            for arc in std::mem::take(&mut self.arcs) {
-                let weight = arc.weight.saturating_sub(taken.get(&(arc.place, arc.transition)).copied().unwrap_or(0));
-                match arc.kind {
-                    ArcKind::Read if weight == 0 => {}
-                    ArcKind::Read => {
-                        let back = Arc {
-                            span: arc.span,
-                            page: arc.page,
-                            ..Arc::new(ArcKind::Output, arc.place, arc.transition, weight)
-                        };
-                        self.arcs.extend([Arc { kind: ArcKind::Input, weight, ..arc }, back]);
-                    }
-                    _ => self.arcs.push(arc),
-                }
-            }
-            self.merge_parallel_arcs().or_else(|Overflow| self.net().map(drop))?;
-        }
-        Ok(())
-    }
-
-    fn merge_parallel_arcs(&mut self) -> Result<(), Overflow> {
-        let mut first = FxHashMap::default();
-        let mut merged: Vec<Arc> = Vec::with_capacity(self.arcs.len());
-        for arc in &self.arcs {
-            let index = *first.entry((arc.kind, arc.place, arc.transition)).or_insert(merged.len());
-            match merged.get_mut(index) {
-                Some(kept) if arc.kind == ArcKind::Read => kept.weight = kept.weight.max(arc.weight),
-                Some(kept) => kept.weight = kept.weight.checked_add(arc.weight).ok_or(Overflow)?,
-                None => merged.push(arc.clone()),
-            }
-        }
-        self.arcs = merged;
-        Ok(())
     }
 
     fn check_numbers(&self, target: Format) -> Result<(), Diagnostic> {

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::escape::is_forbidden;
-use super::{Document, Format, Namer};
-use crate::diagnostic::words::{list, one_line, quoted};
+use crate::diagnostic::words::{list, quoted};
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::document::text::tidy;
+use crate::document::{Document, Format, Namer};
 
 /// Letters that every edition of XML allows in names. Validators still apply the narrow tables of the fourth.
 fn is_letter(c: char) -> bool {
@@ -42,12 +42,6 @@ fn make_unique(
         (index, std::mem::replace(names[index], new))
     };
     clashing.into_iter().map(rename).collect()
-}
-
-/// Text that every format reads back unchanged: one line, with no blanks at its ends.
-pub(super) fn tidy(text: &str) -> Cow<'_, str> {
-    let is_clean = text.bytes().all(|byte| byte.is_ascii_graphic());
-    if is_clean { Cow::Borrowed(text) } else { Cow::Owned(one_line(text).replace(is_forbidden, " ").trim().to_owned()) }
 }
 
 fn line_name(text: &str) -> Cow<'_, str> {

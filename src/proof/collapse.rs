@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Problem;
 use super::shape::{LocalGraph, Modes};
-use crate::analysis::states::Labels;
+use crate::analysis::explicit::Labels;
 use crate::net::{Bag, Net, PlaceId, TransitionId};
 use crate::ssp::Plant;
 use crate::synthesis::{Controller, Purpose};

@@ -1,8 +1,8 @@
 //! Whether every label of one net stays possible, by the cheapest exact method that applies.
 
 use super::replay;
-use crate::analysis::states::{Labels, Liveness, StateSpace, Stop, Trap};
-use crate::analysis::{self, Exceeded, Limits, linear};
+use crate::analysis::explicit::{self, Labels, Liveness, StateSpace, Stop, Trap};
+use crate::analysis::{Exceeded, Limits, linear};
 use crate::net::Net;
 use crate::ssp::Step;
 
@@ -136,12 +136,12 @@ impl Problem {
 
     fn refute(&self) -> Option<Trap> {
         let net = &self.net;
-        let never = analysis::never_enabled(net);
+        let never = explicit::never_enabled(net);
         let lost = self.labels.lost(net.transitions().filter(|transition| never.binary_search(transition).is_err()));
         if !lost.is_empty() {
             return Some(Trap { trace: Vec::new(), lost, is_deadlock: never.len() == net.transition_count() });
         }
-        let trace = analysis::walk_into_deadlock(net, WALK_WORK.0 * net.transition_count() + WALK_WORK.1)?;
+        let trace = explicit::walk_into_deadlock(net, WALK_WORK.0 * net.transition_count() + WALK_WORK.1)?;
         (self.labels.count > 0).then(|| Trap { trace, lost: self.labels.lost([]), is_deadlock: true })
     }
 

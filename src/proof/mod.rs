@@ -10,7 +10,7 @@ mod shape;
 
 pub(crate) use decide::{Effort, Method, Problem, Verdict};
 
-use crate::analysis::states::{Labels, Trap};
+use crate::analysis::explicit::{Labels, Trap};
 use crate::analysis::{Exceeded, Limits};
 use crate::net::TransitionId;
 use crate::ssp::{Part, Plant};

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Failure, Method, Problem, Verdict};
 use crate::analysis::Limits;
-use crate::analysis::states::{Liveness, StateSpace, Stop};
+use crate::analysis::explicit::{Liveness, StateSpace, Stop};
 use crate::net::{Net, PlaceId, TransitionId};
 use crate::ssp::Plant;
 use crate::synthesis::Controller;

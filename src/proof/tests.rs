@@ -2,7 +2,7 @@
 
 use super::{Effort, prove};
 use crate::analysis::Limits;
-use crate::analysis::states::{Labels, Liveness, StateSpace};
+use crate::analysis::explicit::{Labels, Liveness, StateSpace};
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::synthesis::Controller;
 use crate::{Error, Model, Options};

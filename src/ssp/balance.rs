@@ -3,7 +3,7 @@
 use crate::analysis::{Exceeded, Limits, linear};
 use crate::diagnostic::words::{quoted, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::formats::{ArcKind, Document};
+use crate::document::{ArcKind, Document};
 use crate::net::Net;
 
 pub(super) struct Violations {

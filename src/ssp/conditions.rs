@@ -2,10 +2,10 @@
 
 use super::infer::Grouping;
 use super::{Agent, AgentId, Plant, Step};
-use crate::analysis::{Graph, StateId};
+use crate::analysis::explicit::{Graph, StateId};
 use crate::diagnostic::words::{closest, count, quoted, quoted_list};
-use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::formats::{ArcKind, Document, MAX_FAULTS, Role};
+use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS, Span};
+use crate::document::{ArcKind, Document, Role};
 use crate::net::{Bag, Net, PlaceId, TransitionId};
 
 struct Checker<'a> {

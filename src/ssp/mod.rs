@@ -10,8 +10,8 @@ pub(crate) use cycles::{Cycles, Plan, Stage};
 pub(crate) use plant::{Agent, AgentId, Part, Plant, Step};
 
 use crate::analysis::Limits;
-use crate::diagnostic::Diagnostic;
-use crate::formats::{Document, MAX_FAULTS};
+use crate::diagnostic::{Diagnostic, MAX_FAULTS};
+use crate::document::Document;
 use crate::net::Net;
 
 /// Returns the plant if there is no error, and every violation and warning found.

@@ -1,7 +1,7 @@
 //! What every strategy returns.
 
 use crate::analysis::Limits;
-use crate::analysis::states::StateSpace;
+use crate::analysis::explicit::StateSpace;
 use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
 use crate::ssp::{AgentId, Part, Plant};
 

@@ -7,7 +7,7 @@ use super::order::{self, NoRound};
 use super::refusal::{Refusal, Starved};
 use super::simplified::{Grain, Job, Piece};
 use super::{Strategy, Treatment, quota, reserve};
-use crate::analysis::states::Trap;
+use crate::analysis::explicit::Trap;
 use crate::analysis::{Exceeded, Limits};
 use crate::proof::{self, Effort, Failure, Proved, Verdict};
 use crate::ssp::{AgentId, Plant};

@@ -18,9 +18,9 @@ pub(crate) use names::plan_names;
 use rayon::prelude::*;
 
 use crate::analysis::Limits;
-use crate::analysis::states::Trap;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::formats::{Document, MAX_FAULTS};
+use crate::analysis::explicit::Trap;
+use crate::diagnostic::{Diagnostic, Error, MAX_FAULTS};
+use crate::document::Document;
 use crate::net::PlaceId;
 use crate::proof::{self, Effort, Failure, Proved};
 use crate::ssp::{AgentId, Part, Plant};

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::states::Trap;
+use crate::analysis::explicit::Trap;
 use crate::diagnostic::words::{quoted_list, sequence};
-use crate::formats::{Document, Node};
+use crate::document::{Document, Node};
 use crate::net::{PlaceId, TransitionId};
 use crate::ssp::{Part, Plan, Plant};
 

@@ -4,11 +4,10 @@ use super::Strategy;
 use super::names::Names;
 use super::simplified::Piece;
 use super::tokens::{self, ExtraTokens};
-use crate::analysis::states::Trap;
+use crate::analysis::explicit::Trap;
 use crate::analysis::{Exceeded, Limits};
 use crate::diagnostic::words::{count, list, quoted};
-use crate::diagnostic::{Code, Diagnostic, Error};
-use crate::formats::MAX_FAULTS;
+use crate::diagnostic::{Code, Diagnostic, Error, MAX_FAULTS};
 use crate::net::{PlaceId, TransitionId};
 use crate::ssp::AgentId;
 

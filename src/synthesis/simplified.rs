@@ -4,7 +4,7 @@
 
 use super::names::{Names, plan_names};
 use super::{ControlPlace, Treatment};
-use crate::analysis::states::{Labels, Trap};
+use crate::analysis::explicit::{Labels, Trap};
 use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
 use crate::proof::Problem;
 use crate::ssp::{AgentId, Cycles, Plan};

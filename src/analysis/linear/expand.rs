@@ -4,8 +4,7 @@ use std::collections::BinaryHeap;
 
 use num_integer::Integer;
 
-use super::Semiflow;
-use super::system::{System, checked};
+use super::system::{Semiflow, System, checked};
 use crate::analysis::Exceeded;
 
 pub(super) struct Expander<'a> {

@@ -6,13 +6,10 @@ mod supports;
 mod system;
 mod widest;
 
-pub(crate) use system::{Sparse, System};
+pub(crate) use system::{Semiflow, Sparse, System};
 
 use super::Exceeded;
 use crate::net::Net;
-
-/// Positive weights by index of place or transition, in ascending order of index.
-pub(crate) type Semiflow = Vec<(usize, u64)>;
 
 fn incidence(net: &Net) -> impl Iterator<Item = (usize, usize, i128)> + '_ {
     net.transitions().flat_map(|t| net.effect(t).map(move |(place, change)| (place.index(), t.index(), change)))

@@ -7,10 +7,9 @@
 use num_integer::Integer;
 use rayon::prelude::*;
 
-use super::Semiflow;
 use super::expand::Expander;
 use super::supports::{SupportTree, Supports};
-use super::system::{Sparse, System};
+use super::system::{Semiflow, Sparse, System};
 use crate::analysis::{Exceeded, Limits};
 use crate::net::Partition;
 

@@ -7,6 +7,8 @@ use num_integer::Integer;
 
 use crate::analysis::Exceeded;
 
+/// Positive weights by index of place or transition, in ascending order of index.
+pub(crate) type Semiflow = Vec<(usize, u64)>;
 pub(crate) type Sparse = Vec<(usize, i128)>;
 
 /// Entries allowed in all rows together, about 1 GiB.

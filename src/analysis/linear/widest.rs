@@ -6,9 +6,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Semiflow;
 use super::expand::Expander;
-use super::system::{System, checked};
+use super::system::{Semiflow, System, checked};
 use crate::analysis::Exceeded;
 
 impl System {

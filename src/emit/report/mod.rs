@@ -10,7 +10,8 @@ use super::program::{Changes, Way};
 use super::{Program, Subject, VERSION, nets};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::words::count;
-use crate::formats::Role;
+use crate::document::Role;
+use crate::layout;
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::ssp::AgentId;
 use crate::synthesis::AsDrawn;
@@ -40,7 +41,7 @@ pub(crate) fn page(subject: &Subject, program: &Program) -> Result<String, Diagn
     let plant = &subject.plant;
     let agent_name = |agent: AgentId| plant.agents[agent].name.as_str();
     let mut drawn = subject.document.clone();
-    drawn.flatten();
+    layout::flatten(&mut drawn);
     drawn.simplify_arcs()?;
     for (transition, step) in drawn.transitions.iter_mut().zip(&plant.steps) {
         transition.node.role = Some((Role::Agent(agent_name(step.agent).to_owned()), transition.node.span));

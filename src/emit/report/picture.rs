@@ -3,8 +3,8 @@
 use askama::Template;
 use rustc_hash::FxHashMap;
 
-use crate::formats::layout::{bounds, route};
-use crate::formats::{Arc, Document, Node, Point, Role};
+use crate::document::{Arc, Document, Node, Point, Role};
+use crate::layout::{bounds, route};
 use crate::ssp::Agent;
 
 const RADIUS: f64 = 17.0;

@@ -3,13 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::nodes::{check_attributes, check_single};
-use super::read::Reader;
+use super::reader::Reader;
 use super::tree::Element;
 use super::values::{arc_kinds, content, foreign, not_understood, point};
 use crate::diagnostic::words::{closest, quoted, quoted_list};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS, Span};
+use crate::document::{Arc, ArcDetail, ArcKind, Document, ForeignKind, Format};
 use crate::formats::refusals::{bad_value, duplicate, special_arc};
-use crate::formats::{Arc, ArcDetail, ArcKind, Document, ForeignKind, Format, MAX_FAULTS};
 use crate::net::{PlaceId, TransitionId};
 
 #[derive(Clone, Copy)]

@@ -3,6 +3,7 @@
 mod arcs;
 mod nodes;
 mod read;
+mod reader;
 mod tree;
 mod values;
 mod write;

@@ -1,13 +1,13 @@
 //! Places, transitions, and the labels on them.
 
-use super::read::Reader;
+use super::reader::Reader;
 use super::tree::Element;
 use super::values::{content, foreign, interval, not_understood, point};
 use crate::diagnostic::words::{closest, quoted, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::formats::labels::{self, Claim};
+use crate::document::labels::{self, Claim};
+use crate::document::{ForeignKind, Node, Place, Role, Stochastic, Transition};
 use crate::formats::refusals::high_level;
-use crate::formats::{ForeignKind, Node, Place, Role, Stochastic, Transition};
 
 /// Some tools put these in attributes, where a reader of labels would miss them.
 const MEANINGFUL_ATTRIBUTES: &[&str] =

@@ -1,24 +1,15 @@
 //! Picks the net, tells its dialect, and walks its pages.
 
+use super::reader::Reader;
 use super::tree::{Element, Tree};
-use super::values::{Counts, content, foreign, not_understood, point};
+use super::values::{content, foreign, not_understood, point};
 use crate::diagnostic::words::{quoted, quoted_list};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS, Span};
+use crate::document::{Document, ForeignKind, Format, Node, Note, Page, Point, Reference};
 use crate::formats::refusals::{coordinate, high_level};
-use crate::formats::{Document, ForeignKind, Format, MAX_FAULTS, Node, Note, Page, Point, Reference};
 
 /// TAPAAL's own timed-arc files look like PIPE's in every other way.
 const TAPAAL_NAMESPACE: &str = "/top/pnml/ptNetb";
-
-#[derive(Default)]
-pub(super) struct Reader<'a> {
-    pub(super) document: Document,
-    pub(super) diagnostics: Vec<Diagnostic>,
-    pub(super) counts: Counts<'a>,
-    /// With their pages. They are read last, since an arc may come before its nodes.
-    pub(super) arcs: Vec<(Element<'a>, usize)>,
-    pub(super) units: Vec<Element<'a>>,
-}
 
 pub(crate) fn read(text: &str, wanted: Option<&str>) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
     let tree = Tree::parse(text).map_err(|fault| vec![fault])?;
@@ -109,12 +100,6 @@ fn dialect(net: Element<'_>) -> Format {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
-        if self.diagnostics.len() < MAX_FAULTS {
-            self.diagnostics.push(diagnostic);
-        }
-    }
-
     /// Reads the net itself, or the page with the given index. The limit on nesting bounds the recursion.
     fn read_container(&mut self, container: Element<'a>, page: Option<usize>) {
         // Subpages come last, as they are written, so that a round trip keeps the order of the nodes.

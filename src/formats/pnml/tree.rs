@@ -9,7 +9,7 @@ use quick_xml::{Reader, XmlVersion};
 
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::formats::escape::is_forbidden;
+use crate::document::text::is_forbidden;
 
 const MAX_DEPTH: usize = 256;
 

@@ -3,8 +3,8 @@
 use super::tree::Element;
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::document::{Foreign, ForeignKind, Interval, Point};
 use crate::formats::refusals::{bad_value, coordinate, high_level, whole_number};
-use crate::formats::{Foreign, ForeignKind, Interval, Point};
 
 const HIGH_LEVEL: &[&str] =
     &["hlinitialMarking", "hlinscription", "declaration", "condition", "structure", "multiset", "sort"];

@@ -2,13 +2,12 @@
 
 use askama::Template;
 
-use crate::formats::escape::to_ascii;
-use crate::formats::labels::tina_label;
-use crate::formats::unique::Namer;
-use crate::formats::{
-    Arc, ArcKind, Document, Foreign, ForeignKind, Format, Interval, Node, Place, Point, Reference, Role, Stochastic,
-    Transition,
+use crate::document::labels::tina_label;
+use crate::document::{
+    Arc, ArcKind, Document, Foreign, ForeignKind, Format, Interval, Namer, Node, Place, Point, Reference, Role,
+    Stochastic, Transition,
 };
+use crate::formats::escape::to_ascii;
 
 /// PIPE's nodes are 30 wide, and it places them by their corners.
 const PIPE_RADIUS: f64 = 15.0;

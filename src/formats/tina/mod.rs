@@ -3,8 +3,9 @@
 mod builder;
 mod ndr;
 mod net;
+mod read;
 mod scan;
 mod write;
 
-pub(super) use builder::read;
+pub(super) use read::read;
 pub(super) use write::write;

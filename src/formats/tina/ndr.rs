@@ -6,8 +6,8 @@ use super::builder::{Builder, Named, refuse_special};
 use super::scan::Line;
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::document::{Arc, ArcDetail, ArcKind, Interval, Point};
 use crate::formats::refusals::duplicate;
-use crate::formats::{Arc, ArcDetail, ArcKind, Interval, Point};
 
 pub(super) fn read_line(builder: &mut Builder, line: &mut Line<'_>) -> Result<(), Diagnostic> {
     let before = line.clone();

@@ -3,8 +3,8 @@
 use super::builder::{Builder, Named, refuse_special};
 use super::scan::Line;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::document::{Arc, ArcKind, Interval};
 use crate::formats::refusals::over_64_bits;
-use crate::formats::{Arc, ArcKind, Interval};
 use crate::net::TransitionId;
 
 /// One `pr` line ranks every transition on its left against every one on its right.

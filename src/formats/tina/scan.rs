@@ -2,7 +2,7 @@
 
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::formats::Point;
+use crate::document::Point;
 use crate::formats::refusals::{coordinate, over_64_bits, whole_number};
 
 const ANCHORS: [&str; 9] = ["n", "ne", "e", "se", "s", "sw", "w", "nw", "c"];

@@ -6,8 +6,8 @@ use askama::Template;
 
 use super::scan::is_name_char;
 use crate::diagnostic::words::one_line;
-use crate::formats::labels::tina_label;
-use crate::formats::{Arc, ArcKind, Document, Format, Node, Note, Point, Transition};
+use crate::document::labels::tina_label;
+use crate::document::{Arc, ArcKind, Document, Format, Node, Note, Point, Transition};
 
 #[derive(Template)]
 #[template(path = "tina/model.net")]

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formats::Document;
+use crate::document::Document;
 use crate::net::{PlaceId, Subnet, TransitionId};
 
 pub(super) struct Hints {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::AgentId;
 use crate::diagnostic::words::{list, quoted, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::formats::{Document, Namer, Role};
+use crate::document::{Document, Namer, Role};
 use crate::net::{Net, Partition, PlaceId, TransitionId};
 use cover::Rules;
 use hints::Hints;

@@ -2,8 +2,8 @@
 //! A live controller of any kind exists exactly when such a run does.
 
 use super::guided::{Attempt, LastExits, last_exits};
-use crate::analysis::states::{StateSpace, Stop};
-use crate::analysis::{self, Exceeded, Graph, Limits, StateId, linear};
+use crate::analysis::explicit::{self, Graph, StateId, StateSpace, Stop};
+use crate::analysis::{Exceeded, Limits, linear};
 use crate::net::{Net, TransitionId};
 use crate::proof::Problem;
 
@@ -32,7 +32,7 @@ pub(crate) enum NoRound {
 
 pub(crate) fn find_round(problem: &Problem, limits: &Limits) -> Result<Run, NoRound> {
     let net = &problem.net;
-    let never = analysis::never_enabled(net);
+    let never = explicit::never_enabled(net);
     if !never.is_empty() {
         return Err(NoRound::Starves(never));
     }

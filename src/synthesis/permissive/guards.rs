@@ -3,7 +3,7 @@
 use super::Arena;
 use super::gauges::Gauge;
 use super::search::Found;
-use crate::analysis::StateId;
+use crate::analysis::explicit::StateId;
 use crate::ssp::AgentId;
 
 /// Each entry is a gauge and the level that it must have reached.

@@ -16,8 +16,8 @@ use phases::Phased;
 
 use super::names::Names;
 use super::{ControlPlace, Controller, Move, Purpose};
-use crate::analysis::states::StateSpace;
-use crate::analysis::{Graph, Limits, StateId};
+use crate::analysis::Limits;
+use crate::analysis::explicit::{Graph, StateId, StateSpace};
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::ssp::AgentId;
 

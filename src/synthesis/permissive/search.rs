@@ -9,7 +9,7 @@ use super::Arena;
 use super::board::Board;
 use super::gauges::Gauge;
 use super::repair::{Run, Solution};
-use crate::analysis::StateId;
+use crate::analysis::explicit::StateId;
 
 /// Independent runs share the work, and as many run at once as there are cores.
 const RUNS: u64 = 2;

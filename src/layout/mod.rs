@@ -7,7 +7,7 @@ mod routing;
 pub(crate) use canvas::Canvas;
 pub(crate) use routing::route;
 
-use super::{Document, Point};
+use crate::document::{Document, ForeignKind, Point};
 
 const MARGIN: f64 = 60.0;
 
@@ -73,7 +73,7 @@ fn shift(document: &mut Document, offset: impl Fn(usize) -> Point) {
 }
 
 /// For editors that cannot show negative coordinates.
-pub(super) fn shift_into_view(document: &mut Document) {
+pub(crate) fn shift_into_view(document: &mut Document) {
     let positions =
         document.nodes().filter_map(|node| node.position).chain(document.notes.iter().filter_map(|note| note.position));
     let [low, _] = bounds(positions).unwrap_or_default();
@@ -81,8 +81,27 @@ pub(super) fn shift_into_view(document: &mut Document) {
     shift(document, |_| Point { x: needed(low.x), y: needed(low.y) });
 }
 
+/// Puts all nodes on one page, moving the drawing of each further page clear of the others.
+pub(crate) fn flatten(document: &mut Document) {
+    if document.pages.len() > 1 {
+        stack_pages(document);
+    }
+    let page_labels = document.pages.iter_mut().skip(1).flat_map(|page| std::mem::take(&mut page.node.foreign));
+    document.foreign.extend(page_labels.filter(|foreign| foreign.kind == ForeignKind::Tool));
+    document.pages.truncate(1);
+    document.references.clear();
+    document.nodes_mut().for_each(|node| node.page = 0);
+    for arc in &mut document.arcs {
+        arc.page = 0;
+        if let Some(detail) = arc.detail.as_mut().filter(|detail| detail.via != [None, None]) {
+            detail.via = [None, None];
+            detail.bends.clear();
+        }
+    }
+}
+
 /// Moves each page's drawing below those of the pages before it.
-pub(super) fn stack_pages(document: &mut Document) {
+fn stack_pages(document: &mut Document) {
     let mut points = vec![Vec::new(); document.pages.len()];
     document.nodes().for_each(|node| points[node.page].extend(node.position));
     let mut bottom: Option<f64> = None;
@@ -96,7 +115,7 @@ pub(super) fn stack_pages(document: &mut Document) {
 }
 
 /// Puts new notes below the drawing.
-pub(super) fn place_notes(document: &mut Document, needs_size: bool) {
+pub(crate) fn place_notes(document: &mut Document, needs_size: bool) {
     let size_for = |text: &str| {
         let longest = text.lines().map(|line| line.chars().count()).max().unwrap_or(0);
         Point { x: longest as f64 * 8.0 + 20.0, y: text.lines().count() as f64 * 18.0 + 12.0 }

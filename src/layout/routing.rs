@@ -1,6 +1,6 @@
 //! Bends straight arcs around the nodes that they would cross.
 
-use crate::formats::{Document, Point};
+use crate::document::{Document, Point};
 
 /// Nobody follows single arcs in a larger drawing, and the search is quadratic.
 const MAX_NODES: usize = 1200;

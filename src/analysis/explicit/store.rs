@@ -1,10 +1,10 @@
-//! A set of packed markings: one arena, and an open-addressing table of 32-bit slots.
+//! A set of packed markings: one flat vector, and an open-addressing table of 32-bit slots.
 
 /// A slot holds the marking's number plus one in its low bits, and more bits of its hash above them.
 pub(super) struct Store {
     words: usize,
     count: usize,
-    arena: Vec<u64>,
+    markings: Vec<u64>,
     slots: Vec<u32>,
 }
 
@@ -20,9 +20,9 @@ pub(super) fn hash(packed: &[u64]) -> u64 {
 }
 
 impl Store {
-    /// `arena` holds distinct markings of `words` words each.
-    pub(super) fn new(words: usize, arena: Vec<u64>) -> Self {
-        let mut store = Self { words, count: arena.len() / words, arena, slots: Vec::new() };
+    /// `markings` holds distinct markings of `words` words each.
+    pub(super) fn new(words: usize, markings: Vec<u64>) -> Self {
+        let mut store = Self { words, count: markings.len() / words, markings, slots: Vec::new() };
         store.rebuild(0);
         store
     }
@@ -32,12 +32,12 @@ impl Store {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(self.arena.as_slice()) + size_of_val(self.slots.as_slice())
+        size_of_val(self.markings.as_slice()) + size_of_val(self.slots.as_slice())
     }
 
     #[inline]
     pub(super) fn get(&self, index: usize) -> &[u64] {
-        &self.arena[index * self.words..][..self.words]
+        &self.markings[index * self.words..][..self.words]
     }
 
     /// Makes room for `more` insertions.
@@ -48,7 +48,7 @@ impl Store {
     }
 
     fn rebuild(&mut self, more: usize) {
-        // The arena is enough to fill the new table, so the old one goes first.
+        // The markings is enough to fill the new table, so the old one goes first.
         self.slots = Vec::new();
         self.slots = vec![0; ((self.count + more) * 4 / 3 + 64).next_power_of_two()];
         let mask = self.slots.len() - 1;
@@ -94,7 +94,7 @@ impl Store {
     #[inline]
     pub(super) fn insert(&mut self, packed: &[u64], hash: u64) -> usize {
         self.find(packed, hash).unwrap_or_else(|at| {
-            self.arena.extend_from_slice(packed);
+            self.markings.extend_from_slice(packed);
             self.count += 1;
             self.slots[at] = self.tag(hash) | self.count as u32;
             self.count - 1

@@ -2,16 +2,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::escape::is_forbidden;
-use super::rename::tidy;
-use super::{Document, MAX_FAULTS, Node, Note, Role};
+use super::content::{Document, Node, Note, Role};
+use super::text::{is_forbidden, tidy};
 use crate::diagnostic::words::{closest, one_line, quoted};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS, Span};
 
 const KEYWORDS: [&str; 3] = ["agent", "buffer", "uncontrollable"];
 
 #[derive(Clone, PartialEq)]
-pub(super) enum Claim {
+pub(crate) enum Claim {
     Role(Role),
     Uncontrollable,
 }
@@ -23,13 +22,13 @@ fn describe(role: &Role) -> String {
     }
 }
 
-pub(super) fn nameless_agent(span: Span) -> Diagnostic {
+pub(crate) fn nameless_agent(span: Span) -> Diagnostic {
     Diagnostic::new(Code::BadLabel, "this agent label has no name")
         .at(span, "here")
         .with_help("name the agent, as in `agent=press` or <agent name=\"press\"/>")
 }
 
-pub(super) fn apply(node: &mut Node, claim: Claim, span: Span) -> Result<(), Diagnostic> {
+pub(crate) fn apply(node: &mut Node, claim: Claim, span: Span) -> Result<(), Diagnostic> {
     let claim = match claim {
         Claim::Role(Role::Agent(name)) if tidy(&name).is_empty() => return Err(nameless_agent(span)),
         Claim::Role(Role::Agent(name)) => Claim::Role(Role::Agent(tidy(&name).into_owned())),
@@ -65,7 +64,7 @@ fn resembles_uncontrollable(text: &str) -> bool {
 }
 
 /// Parts of a TINA label are separated by `;`. Those that state no role stay as its text.
-pub(super) fn read_tina_label(node: &mut Node, text: &str, span: Span, faults: &mut Vec<Diagnostic>) {
+pub(crate) fn read_tina_label(node: &mut Node, text: &str, span: Span, faults: &mut Vec<Diagnostic>) {
     let (text, mut prose) = (tidy(text), Vec::new());
     for part in split_unquoted(&text, |c| c == ';') {
         let agent = part.split_once('=').filter(|(key, _)| key.trim() == "agent").map(|(_, name)| unquote(name.trim()));
@@ -91,7 +90,7 @@ pub(super) fn read_tina_label(node: &mut Node, text: &str, span: Span, faults: &
     node.label = Some(prose.join(";").trim().to_owned()).filter(|label| !label.is_empty());
 }
 
-pub(super) fn tina_label(node: &Node) -> Option<String> {
+pub(crate) fn tina_label(node: &Node) -> Option<String> {
     let role = node.role.as_ref().map(|(role, _)| match role {
         Role::Agent(name) => format!("agent={}", quote(name)),
         Role::Buffer => "buffer".to_owned(),
@@ -165,7 +164,7 @@ fn name_table(document: &Document) -> FxHashMap<String, usize> {
 }
 
 /// Applies the label lines of all notes, and checks that each label suits its kind of node.
-pub(super) fn resolve(document: &mut Document, source: &str) {
+pub(crate) fn resolve(document: &mut Document, source: &str) {
     let mut faults = Vec::new();
     let mut notes = std::mem::take(&mut document.notes);
     // No format could write these characters back, and a label must mean the same after a round trip.
@@ -293,7 +292,7 @@ fn rewrite_lines(notes: &mut Vec<Note>, mut rewrite: impl FnMut(&str, Claim, Vec
 }
 
 /// Keeps the notes' label lines true across `rename`, which may change what nodes are called.
-pub(super) fn keep_notes_true(document: &mut Document, rename: impl FnOnce(&mut Document)) {
+pub(crate) fn keep_notes_true(document: &mut Document, rename: impl FnOnce(&mut Document)) {
     if document.notes.is_empty() {
         return rename(document);
     }
@@ -312,7 +311,7 @@ pub(super) fn keep_notes_true(document: &mut Document, rename: impl FnOnce(&mut 
 }
 
 /// Adds a note with every role that the notes do not state yet.
-pub(super) fn state_in_note(document: &mut Document) {
+pub(crate) fn state_in_note(document: &mut Document) {
     let table = name_table(document);
     let mut stated = vec![[false; 2]; document.places.len() + document.transitions.len()];
     for (claim, names) in document.notes.iter().flat_map(|note| note.text.lines()).filter_map(parse_line) {
@@ -356,7 +355,7 @@ impl Document {
         }
     }
 
-    pub(super) fn remove_label_lines(&mut self) {
+    pub(crate) fn remove_label_lines(&mut self) {
         rewrite_lines(&mut self.notes, |_, _, _| None);
     }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::formats::{Document, Point};
+use crate::document::{Document, Point};
 
 /// Wider than high, to leave room for names.
 pub(super) const PITCH: Point = Point { x: 110.0, y: 80.0 };

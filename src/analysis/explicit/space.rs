@@ -1,18 +1,11 @@
 //! The reachability graph, breadth first, with no edge stored.
 
-mod liveness;
-mod packing;
-mod paths;
-mod store;
-mod stubborn;
-
-pub(crate) use liveness::{Labels, Liveness, Trap};
-use packing::{Packing, bits_for};
-pub(crate) use paths::Pump;
-use store::Store;
-use stubborn::Stubborn;
-
-use super::{Exceeded, Graph, Limits, StateId};
+use super::graph::{Graph, StateId};
+use super::packing::{self, Packing, bits_for};
+use super::paths::{NONE, Pump, SearchTree};
+use super::store::{self, Store};
+use super::stubborn::Stubborn;
+use crate::analysis::{Exceeded, Limits};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 
 /// Successors are looked up in batches of about this many words.
@@ -23,7 +16,6 @@ const BOOKKEEPING_BYTES: usize = 12;
 const FIRST_PUMP_CHECK: usize = 1024;
 /// In a net with more places than this, widening them one by one would cost more than the bits save.
 const MANY_PLACES: usize = 200;
-const NONE: u32 = u32::MAX;
 
 #[derive(Debug)]
 pub(crate) enum Stop {
@@ -32,17 +24,17 @@ pub(crate) enum Stop {
 }
 
 pub(crate) struct StateSpace<'a> {
-    net: &'a Net,
+    pub(super) net: &'a Net,
     /// Bits per place: what the markings so far need, and what the packing has.
     needed: Vec<u32>,
-    widths: Vec<u32>,
-    packing: Packing,
-    store: Store,
+    pub(super) widths: Vec<u32>,
+    pub(super) packing: Packing,
+    pub(super) store: Store,
     stubborn: Option<Stubborn>,
     parents: Vec<u32>,
     /// For each expanded marking, its earliest successor other than itself.
-    shortcuts: Vec<u32>,
-    fired: Vec<bool>,
+    pub(super) shortcuts: Vec<u32>,
+    pub(super) fired: Vec<bool>,
     first_dead: Option<usize>,
     pub(crate) edges: u64,
     pub(crate) dead_markings: u64,
@@ -50,7 +42,7 @@ pub(crate) struct StateSpace<'a> {
 
 /// Buffers that are reused from marking to marking.
 #[derive(Default)]
-struct Scratch {
+pub(super) struct Scratch {
     enabled: Vec<TransitionId>,
     successors: Vec<u64>,
     hashes: Vec<u64>,
@@ -70,13 +62,13 @@ impl<'a> StateSpace<'a> {
     pub(crate) fn new(net: &'a Net) -> Self {
         let widths = arc_widths(net);
         let packing = Packing::new(net, &widths);
-        let mut arena = Vec::new();
-        packing.pack(net.initial.iter().copied(), &mut arena);
+        let mut markings = Vec::new();
+        packing.pack(net.initial.iter().copied(), &mut markings);
         Self {
             net,
             needed: widths.clone(),
             widths,
-            store: Store::new(packing.words, arena),
+            store: Store::new(packing.words, markings),
             packing,
             stubborn: None,
             parents: vec![NONE],
@@ -132,6 +124,19 @@ impl<'a> StateSpace<'a> {
         self.first_dead.map(StateId::new)
     }
 
+    fn tree(&self) -> SearchTree<'_> {
+        SearchTree { net: self.net, packing: &self.packing, store: &self.store, parents: &self.parents }
+    }
+
+    /// A shortest firing sequence from the start.
+    pub(crate) fn path_to(&self, state: StateId) -> Vec<TransitionId> {
+        self.tree().path_to(state)
+    }
+
+    fn refuse_pump(&self, state: usize) -> Result<(), Stop> {
+        self.tree().pump_towards(state).map_or(Ok(()), |pump| Err(Stop::Unbounded(pump)))
+    }
+
     /// `progress` hears the number of markings found so far.
     pub(crate) fn run(&mut self, limits: &Limits, progress: &dyn Fn(usize)) -> Result<(), Stop> {
         let mut scratch = Scratch::default();
@@ -162,7 +167,7 @@ impl<'a> StateSpace<'a> {
         Ok(())
     }
 
-    fn select(&mut self, state: usize, enabled: &mut Vec<TransitionId>) {
+    pub(super) fn select(&mut self, state: usize, enabled: &mut Vec<TransitionId>) {
         let packed = self.store.get(state);
         self.packing.enabled(packed, enabled);
         if let Some(stubborn) = &mut self.stubborn {
@@ -239,18 +244,18 @@ impl<'a> StateSpace<'a> {
         }
         self.widths = packing::with_spare_bits(self.needed.clone(), &growing);
         let packing = Packing::new(self.net, &self.widths);
-        let mut arena = Vec::with_capacity(self.len() * packing.words);
+        let mut markings = Vec::with_capacity(self.len() * packing.words);
         for state in 0..self.len() {
             let old = self.store.get(state);
-            packing.pack(self.net.places().map(|place| self.packing.tokens(old, place)), &mut arena);
+            packing.pack(self.net.places().map(|place| self.packing.tokens(old, place)), &mut markings);
         }
-        self.store = Store::new(packing.words, arena);
+        self.store = Store::new(packing.words, markings);
         self.packing = packing;
         Ok(())
     }
 
     /// Appends the edges that leave `state` for a stored marking. Breaks off with `None` at one whose target is a `goal`.
-    fn edges_until(
+    pub(super) fn edges_until(
         &mut self,
         state: usize,
         scratch: &mut Scratch,

@@ -2,11 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Format;
-use super::unique::Namer;
-use crate::diagnostic::words::quoted;
-use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
+use super::format::Format;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::net::{PlaceId, TransitionId};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Document {
@@ -239,72 +237,12 @@ impl Document {
         self.name.iter().chain([&self.id]).find(|name| !name.is_empty()).map_or("net", String::as_str)
     }
 
-    pub(super) fn choose_shown_names(&mut self) {
+    pub(crate) fn choose_shown_names(&mut self) {
         let mut uses: FxHashMap<&str, usize> = FxHashMap::default();
         self.nodes().for_each(|node| *uses.entry(node.name.as_deref().unwrap_or(&node.id)).or_default() += 1);
         let usable = |name: &&str| !self.shows_ids && !name.is_empty() && uses.get(name) == Some(&1);
         let shown: Vec<String> =
             self.nodes().map(|node| node.name.as_deref().filter(usable).unwrap_or(&node.id).to_owned()).collect();
         self.nodes_mut().zip(shown).for_each(|(node, shown)| node.shown = shown);
-    }
-
-    /// The net without regard to capacities. A read arc asks for its tokens and leaves them.
-    pub(crate) fn net(&self) -> Result<Net, Diagnostic> {
-        let mut sides = vec![[Vec::new(), Vec::new(), Vec::new()]; self.transitions.len()];
-        for arc in &self.arcs {
-            sides[arc.transition][arc.kind as usize].push((arc.place, arc.weight));
-        }
-        let mut net = Net { initial: self.places.iter().map(|place| place.tokens).collect(), ..Net::default() };
-        for (transition, [inputs, outputs, reads]) in self.transitions.iter().zip(sides) {
-            let bags = || -> Result<(Bag, Bag), Overflow> {
-                let (pre, post) = (Bag::collect(inputs)?, Bag::collect(outputs)?);
-                let read =
-                    reads.iter().fold(Bag::default(), |all, &(place, weight)| all.union(&Bag::one(place, weight)));
-                let looped = read.without(&pre);
-                if looped.is_empty() { Ok((pre, post)) } else { Ok((pre.plus(&looped)?, post.plus(&looped)?)) }
-            };
-            let (pre, post) = bags().map_err(|Overflow| {
-                Diagnostic::new(
-                    Code::InputLimit,
-                    format!("parallel arcs of {} weigh more than 64 bits hold", quoted(&transition.node.shown)),
-                )
-                .at(transition.node.span, "this transition")
-                .with_help("use smaller weights")
-            })?;
-            net.add_transition(pre, post);
-        }
-        Ok(net)
-    }
-
-    pub(crate) fn has_capacities(&self) -> bool {
-        self.places.iter().any(|place| place.capacity.is_some())
-    }
-
-    /// Turns each capacity into a complement place that holds the room left.
-    pub(crate) fn add_complements(&mut self) -> Result<(), Diagnostic> {
-        let net = self.net()?;
-        let mut namer = Namer::ignoring_case(self.nodes().flat_map(|node| [node.id.as_str(), node.shown.as_str()]));
-        let mut complement = vec![None; self.places.len()];
-        for id in net.places() {
-            let place = &mut self.places[id];
-            let Some(capacity) = place.capacity.take() else { continue };
-            let node = Node {
-                role: Some((Role::Buffer, place.node.span)),
-                page: place.node.page,
-                ..Node::named(&namer.fresh(&format!("{}_free", place.node.shown)), place.node.span)
-            };
-            let tokens = capacity.saturating_sub(place.tokens);
-            complement[id] = Some(PlaceId::new(self.places.len()));
-            self.places.push(Place { node, tokens, capacity: None });
-        }
-        for transition in net.transitions() {
-            for (place, change) in net.effect(transition) {
-                let Some(free) = complement[place] else { continue };
-                let kind = if change > 0 { ArcKind::Input } else { ArcKind::Output };
-                let Node { span, page, .. } = *self.place(place);
-                self.arcs.push(Arc { span, page, ..Arc::new(kind, free, transition, change.unsigned_abs() as u64) });
-            }
-        }
-        Ok(())
     }
 }

@@ -1,9 +1,12 @@
 //! Firing sequences read off the breadth-first tree.
 
-use super::{NONE, StateSpace, Stop};
-use crate::analysis::StateId;
-use crate::net::{PlaceId, TransitionId};
+use super::graph::StateId;
+use super::packing::Packing;
+use super::store::Store;
+use crate::net::{Net, PlaceId, TransitionId};
 
+/// No marking.
+pub(super) const NONE: u32 = u32::MAX;
 /// So many of the last markings on a path are compared with all before them.
 const ENDS_TRIED: usize = 32;
 /// On longer paths only the last marking is.
@@ -17,7 +20,18 @@ pub(crate) struct Pump {
     pub(crate) grows: Vec<PlaceId>,
 }
 
-impl StateSpace<'_> {
+pub(super) struct SearchTree<'a> {
+    pub(super) net: &'a Net,
+    pub(super) packing: &'a Packing,
+    pub(super) store: &'a Store,
+    pub(super) parents: &'a [u32],
+}
+
+impl SearchTree<'_> {
+    fn tokens(&self, state: StateId, place: PlaceId) -> u64 {
+        self.packing.tokens(self.store.get(state.index()), place)
+    }
+
     fn ancestry(&self, state: usize) -> Vec<StateId> {
         let parent = |&state: &usize| Some(self.parents[state]).filter(|&parent| parent != NONE).map(|p| p as usize);
         let mut states: Vec<_> = std::iter::successors(Some(state), parent).map(StateId::new).collect();
@@ -38,12 +52,12 @@ impl StateSpace<'_> {
         states.windows(2).filter_map(step).collect()
     }
 
-    pub(crate) fn path_to(&self, state: StateId) -> Vec<TransitionId> {
+    pub(super) fn path_to(&self, state: StateId) -> Vec<TransitionId> {
         self.firings(&self.ancestry(state.index()))
     }
 
-    /// Fails if a marking on the way to `state` covers an earlier one, which shows the net unbounded.
-    pub(super) fn refuse_pump(&self, state: usize) -> Result<(), Stop> {
+    /// A marking on the way to `state` that covers an earlier one shows the net unbounded.
+    pub(super) fn pump_towards(&self, state: usize) -> Option<Pump> {
         let path = self.ancestry(state);
         let covers = |late: usize, early: usize| {
             self.net.places().all(|place| self.tokens(path[late], place) >= self.tokens(path[early], place))
@@ -51,12 +65,12 @@ impl StateSpace<'_> {
         let ends = if path.len() > SHORT_PATH { 1 } else { ENDS_TRIED };
         let mut pairs = (path.len().saturating_sub(ends)..path.len())
             .flat_map(|late| (0..late).rev().map(move |early| (late, early)));
-        let Some((late, early)) = pairs.find(|&(late, early)| covers(late, early)) else { return Ok(()) };
+        let (late, early) = pairs.find(|&(late, early)| covers(late, early))?;
         let grown = |&place: &PlaceId| self.tokens(path[late], place) > self.tokens(path[early], place);
-        Err(Stop::Unbounded(Pump {
+        Some(Pump {
             prefix: self.firings(&path[..=early]),
             repeat: self.firings(&path[early..=late]),
             grows: self.net.places().filter(grown).collect(),
-        }))
+        })
     }
 }

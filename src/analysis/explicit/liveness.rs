@@ -4,8 +4,11 @@
 //! has fired somewhere, and so is any marking that reaches a good one. The pass is Tarjan's search,
 //! cut short whenever it meets a good marking; a component that it does complete is terminal.
 
-use super::{NONE, Packing, Scratch, StateSpace, store};
-use crate::analysis::StateId;
+use super::graph::StateId;
+use super::packing::Packing;
+use super::paths::NONE;
+use super::space::{Scratch, StateSpace};
+use super::store;
 use crate::net::{Net, TransitionId};
 
 /// One in so many markings is found good backwards, before the searches start.
@@ -75,12 +78,12 @@ impl StateSpace<'_> {
             return Liveness::Trapped(Trap { trace: self.path_to(dead), lost: labels.lost([]), is_deadlock: true });
         }
         let lost = labels.lost(self.net.transitions().filter(|&transition| self.fired[transition]));
-        if !lost.is_empty() && self.stubborn.is_none() {
+        if !lost.is_empty() && !self.is_reduced() {
             return Liveness::Trapped(Trap { trace: Vec::new(), lost, is_deadlock: false });
         }
         let mut number = vec![UNSEEN; self.len()];
         number[0] = if lost.is_empty() { GOOD } else { UNSEEN };
-        if lost.is_empty() && self.stubborn.is_none() {
+        if lost.is_empty() && !self.is_reduced() {
             self.spread_backwards(&mut number);
         }
         let mut search = Search::default();

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::canvas::PITCH;
-use crate::formats::{ArcKind, Document, Point, Role};
+use crate::document::{ArcKind, Document, Point, Role};
 
 /// Blocks stand side by side up to this many columns, or more in a large net.
 const MIN_PAGE_COLUMNS: usize = 16;

@@ -1,0 +1,122 @@
+//! The net that a document's arcs and capacities mean, and other ways to draw the same net.
+
+use rustc_hash::FxHashMap;
+
+use super::content::{Arc, ArcKind, Document, Node, Place, Role};
+use super::format::Format;
+use super::unique::Namer;
+use crate::diagnostic::words::quoted;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::net::{Bag, Net, Overflow, PlaceId};
+
+impl Document {
+    /// The net without regard to capacities. A read arc asks for its tokens and leaves them.
+    pub(crate) fn net(&self) -> Result<Net, Diagnostic> {
+        let mut sides = vec![[Vec::new(), Vec::new(), Vec::new()]; self.transitions.len()];
+        for arc in &self.arcs {
+            sides[arc.transition][arc.kind as usize].push((arc.place, arc.weight));
+        }
+        let mut net = Net { initial: self.places.iter().map(|place| place.tokens).collect(), ..Net::default() };
+        for (transition, [inputs, outputs, reads]) in self.transitions.iter().zip(sides) {
+            let bags = || -> Result<(Bag, Bag), Overflow> {
+                let (pre, post) = (Bag::collect(inputs)?, Bag::collect(outputs)?);
+                let read =
+                    reads.iter().fold(Bag::default(), |all, &(place, weight)| all.union(&Bag::one(place, weight)));
+                let looped = read.without(&pre);
+                if looped.is_empty() { Ok((pre, post)) } else { Ok((pre.plus(&looped)?, post.plus(&looped)?)) }
+            };
+            let (pre, post) = bags().map_err(|Overflow| {
+                Diagnostic::new(
+                    Code::InputLimit,
+                    format!("parallel arcs of {} weigh more than 64 bits hold", quoted(&transition.node.shown)),
+                )
+                .at(transition.node.span, "this transition")
+                .with_help("use smaller weights")
+            })?;
+            net.add_transition(pre, post);
+        }
+        Ok(net)
+    }
+
+    pub(crate) fn has_capacities(&self) -> bool {
+        self.places.iter().any(|place| place.capacity.is_some())
+    }
+
+    /// Turns each capacity into a complement place that holds the room left.
+    pub(crate) fn add_complements(&mut self) -> Result<(), Diagnostic> {
+        let net = self.net()?;
+        let mut namer = Namer::ignoring_case(self.nodes().flat_map(|node| [node.id.as_str(), node.shown.as_str()]));
+        let mut complement = vec![None; self.places.len()];
+        for id in net.places() {
+            let place = &mut self.places[id];
+            let Some(capacity) = place.capacity.take() else { continue };
+            let node = Node {
+                role: Some((Role::Buffer, place.node.span)),
+                page: place.node.page,
+                ..Node::named(&namer.fresh(&format!("{}_free", place.node.shown)), place.node.span)
+            };
+            let tokens = capacity.saturating_sub(place.tokens);
+            complement[id] = Some(PlaceId::new(self.places.len()));
+            self.places.push(Place { node, tokens, capacity: None });
+        }
+        for transition in net.transitions() {
+            for (place, change) in net.effect(transition) {
+                let Some(free) = complement[place] else { continue };
+                let kind = if change > 0 { ArcKind::Input } else { ArcKind::Output };
+                let Node { span, page, .. } = *self.place(place);
+                self.arcs.push(Arc { span, page, ..Arc::new(kind, free, transition, change.unsigned_abs() as u64) });
+            }
+        }
+        Ok(())
+    }
+
+    /// Leaves at most one input and one output arc between two nodes, and no read arc.
+    pub(crate) fn simplify_arcs(&mut self) -> Result<(), Diagnostic> {
+        self.fit_arcs(Format::Pipe)
+    }
+
+    pub(crate) fn fit_arcs(&mut self, target: Format) -> Result<(), Diagnostic> {
+        self.arcs.retain(|arc| arc.weight > 0 || target == Format::Pipe);
+        let has_reads = self.arcs.iter().any(|arc| arc.kind == ArcKind::Read);
+        // PIPE tests parallel arcs one by one instead of adding them, and a drawing would hide one.
+        if has_reads || !matches!(target, Format::Iso | Format::Tina) {
+            self.merge_parallel_arcs().or_else(|Overflow| self.net().map(drop))?;
+        }
+        if has_reads && matches!(target, Format::Iso | Format::Pipe) {
+            let inputs = self.arcs.iter().filter(|arc| arc.kind == ArcKind::Input);
+            let taken: FxHashMap<_, _> = inputs.map(|arc| ((arc.place, arc.transition), arc.weight)).collect();
+            for arc in std::mem::take(&mut self.arcs) {
+                let weight = arc.weight.saturating_sub(taken.get(&(arc.place, arc.transition)).copied().unwrap_or(0));
+                match arc.kind {
+                    ArcKind::Read if weight == 0 => {}
+                    ArcKind::Read => {
+                        let back = Arc {
+                            span: arc.span,
+                            page: arc.page,
+                            ..Arc::new(ArcKind::Output, arc.place, arc.transition, weight)
+                        };
+                        self.arcs.extend([Arc { kind: ArcKind::Input, weight, ..arc }, back]);
+                    }
+                    _ => self.arcs.push(arc),
+                }
+            }
+            self.merge_parallel_arcs().or_else(|Overflow| self.net().map(drop))?;
+        }
+        Ok(())
+    }
+
+    fn merge_parallel_arcs(&mut self) -> Result<(), Overflow> {
+        let mut first = FxHashMap::default();
+        let mut merged: Vec<Arc> = Vec::with_capacity(self.arcs.len());
+        for arc in &self.arcs {
+            let index = *first.entry((arc.kind, arc.place, arc.transition)).or_insert(merged.len());
+            match merged.get_mut(index) {
+                Some(kept) if arc.kind == ArcKind::Read => kept.weight = kept.weight.max(arc.weight),
+                Some(kept) => kept.weight = kept.weight.checked_add(arc.weight).ok_or(Overflow)?,
+                None => merged.push(arc.clone()),
+            }
+        }
+        self.arcs = merged;
+        Ok(())
+    }
+}

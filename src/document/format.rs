@@ -1,0 +1,43 @@
+//! The file formats that a document can come from and go to.
+
+/// A file format that livenet reads and writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// PNML by ISO/IEC 15909-2. Files of editors without a dialect of their own count as this.
+    #[default]
+    Iso,
+    /// The PNML of PIPE 2 to 5.
+    Pipe,
+    /// The PNML of TINA.
+    Tina,
+    /// TINA's text format `.net`.
+    Net,
+    /// TINA's text format with a drawing, `.ndr`.
+    Ndr,
+}
+
+impl Format {
+    pub(crate) fn is_xml(self) -> bool {
+        !matches!(self, Self::Net | Self::Ndr)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Iso => "ISO PNML",
+            Self::Pipe => "PIPE's format",
+            Self::Tina => "TINA's PNML",
+            Self::Net => "TINA's .net",
+            Self::Ndr => "TINA's .ndr",
+        }
+    }
+
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Self::Iso | Self::Tina => "pnml",
+            Self::Pipe => "xml",
+            Self::Net => "net",
+            Self::Ndr => "ndr",
+        }
+    }
+}
