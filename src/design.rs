@@ -1,13 +1,12 @@
 //! A plant with its proved controller, ready to be written.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Error, Source, located};
-use crate::document::{Document, Format, Role};
-use crate::emit::{self, Program, Subject};
-use crate::ssp::Plant;
-use crate::synthesis::Synthesis;
-use crate::{Model, Options, Output, layout};
+use crate::document::{Document, Format};
+use crate::emit;
+use crate::explain::ControlledPlant;
+use crate::options::{Options, Output};
 
 /// A file that a [`Design`] can be written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,38 +32,30 @@ pub enum Artifact {
     Report,
 }
 
-/// A controller that has been proved to keep its plant live. [`Model::synthesize`] is the only way to get one.
+/// A controller that has been proved to keep its plant live. [`Model::synthesize`](crate::Model::synthesize) is the only way to get one.
 #[derive(Debug)]
 pub struct Design {
-    pub(crate) subject: Subject,
+    pub(crate) controlled: ControlledPlant,
+    /// The plant's document with capacities in place of complement places, if the model has any.
+    with_capacities: Option<Document>,
+    dialect: Format,
+    retain: bool,
     source: Arc<Source>,
     warnings: Vec<Diagnostic>,
-    program: OnceLock<Program>,
 }
 
 impl Design {
     pub(crate) fn new(
-        model: &Model,
-        mut document: Document,
-        plant: Plant,
-        synthesis: Synthesis,
+        controlled: ControlledPlant,
+        with_capacities: Option<Document>,
+        source: &Arc<Source>,
         options: &Options,
-        warnings: Vec<Diagnostic>,
+        mut warnings: Vec<Diagnostic>,
     ) -> Self {
-        let mut drawn = model.drawn.has_capacities().then(|| model.drawn.clone());
-        for document in std::iter::once(&mut document).chain(&mut drawn) {
-            for (id, place) in plant.net.places().zip(&mut document.places) {
-                let agent = plant.owner[id].filter(|_| !plant.is_buffer[id]);
-                let role = agent.map_or(Role::Buffer, |agent| Role::Agent(plant.agents[agent].name.clone()));
-                place.node.role.get_or_insert((role, place.node.span));
-            }
-            layout::complete(document);
-        }
-        let own_dialect = if model.format().is_xml() { model.format() } else { Format::Tina };
-        let file = model.source.name.rsplit(['/', '\\']).next().unwrap_or_default();
-        let subject =
-            Subject::new(file, document, drawn, plant, synthesis, options.dialect.unwrap_or(own_dialect), options);
-        Self { subject, source: Arc::clone(&model.source), warnings, program: OnceLock::new() }
+        let own = controlled.document.format;
+        let dialect = options.dialect.unwrap_or(if own.is_xml() { own } else { Format::Tina });
+        warnings.extend(located(controlled.fallback_warnings(), source));
+        Self { controlled, with_capacities, dialect, retain: options.retain, source: Arc::clone(source), warnings }
     }
 
     /// Everything noticed on the way from the file to the proof.
@@ -72,13 +63,9 @@ impl Design {
         &self.warnings
     }
 
-    pub(crate) fn program(&self) -> &Program {
-        self.program.get_or_init(|| Program::new(&self.subject))
-    }
-
     /// What follows the model's name in the artifact's file name, such as `closed-loop.pnml`.
     pub fn file_suffix(&self, artifact: Artifact) -> String {
-        let net = |kind: &str| format!("{kind}.{}", self.subject.dialect.extension());
+        let net = |kind: &str| format!("{kind}.{}", self.dialect.extension());
         match artifact {
             Artifact::Enriched => net("enriched"),
             Artifact::ControlNet => net("control"),
@@ -94,18 +81,18 @@ impl Design {
 
     /// The same model and options always give the same bytes. Fails if a count does not fit the target.
     pub fn render(&self, artifact: Artifact) -> Result<Output, Error> {
-        let subject = &self.subject;
+        let controlled = &self.controlled;
         let plain = |text: Result<String, Diagnostic>| text.map(|text| (text, Vec::new()));
         let rendered = match artifact {
-            Artifact::Enriched => emit::nets::enriched(subject, self.program()),
-            Artifact::ControlNet => plain(emit::nets::control_net(subject)),
-            Artifact::ClosedLoop => plain(emit::nets::closed_loop(subject)),
-            Artifact::StructuredText => plain(emit::st::blocks(subject, self.program())),
-            Artifact::SelfTest => plain(emit::st::self_test(subject, self.program())),
-            Artifact::Signals => plain(emit::st::signals(subject, self.program())),
-            Artifact::PlcOpen => plain(emit::st::plcopen(subject, self.program())),
-            Artifact::Rust => plain(emit::rust::module(subject, self.program())),
-            Artifact::Report => plain(emit::report::page(subject, self.program())),
+            Artifact::Enriched => emit::nets::enriched(controlled, self.with_capacities.as_ref(), self.dialect),
+            Artifact::ControlNet => plain(emit::nets::control_net(controlled, self.dialect)),
+            Artifact::ClosedLoop => plain(emit::nets::closed_loop(controlled, self.dialect)),
+            Artifact::StructuredText => plain(emit::st::blocks(controlled, self.retain)),
+            Artifact::SelfTest => plain(emit::st::self_test(controlled)),
+            Artifact::Signals => plain(emit::st::signals(controlled)),
+            Artifact::PlcOpen => plain(emit::st::plcopen(controlled, self.retain)),
+            Artifact::Rust => plain(emit::rust::module(controlled)),
+            Artifact::Report => plain(emit::report::page(controlled)),
         };
         let (text, warnings) = rendered.map_err(|fault| fault.within(&self.source))?;
         Ok(Output { text, warnings: located(warnings, &self.source) })

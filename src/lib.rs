@@ -17,17 +17,22 @@
 
 mod analysis;
 mod cli;
+mod control;
 mod design;
 mod diagnostic;
 mod document;
 mod emit;
+mod explain;
 mod formats;
 mod layout;
 mod model;
 mod net;
+mod options;
+mod plant;
 mod proof;
-mod ssp;
 mod synthesis;
+#[cfg(test)]
+mod tests;
 
 pub use analysis::Limits;
 #[doc(hidden)]
@@ -35,5 +40,6 @@ pub use cli::main as cli_main;
 pub use design::{Artifact, Design};
 pub use diagnostic::{Diagnostic, Error, Severity};
 pub use document::Format;
-pub use model::{Model, Options, Output};
+pub use model::Model;
+pub use options::{Options, Output};
 pub use synthesis::Strategy;

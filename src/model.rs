@@ -3,11 +3,15 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::analysis::Limits;
+use crate::analysis::Budget;
+use crate::design::Design;
 use crate::diagnostic::{Diagnostic, Error, Source, located};
 use crate::document::{Document, Format};
+use crate::explain::{self, ControlledPlant};
 use crate::net::Net;
-use crate::{Design, Strategy, formats, ssp, synthesis};
+use crate::options::{Options, Output};
+use crate::plant::{self, Plant};
+use crate::{formats, layout, synthesis};
 
 /// A place/transition net with its drawing and labels.
 #[derive(Debug)]
@@ -15,30 +19,6 @@ pub struct Model {
     pub(crate) source: Arc<Source>,
     pub(crate) drawn: Document,
     warnings: Vec<Diagnostic>,
-}
-
-/// Settings for [`Model::synthesize`]. Start from the default and set fields.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// How the controller is built.
-    pub strategy: Strategy,
-    /// The format of the nets written. By default it is the PNML dialect of the model's own editor.
-    pub dialect: Option<Format>,
-    /// Whether Structured Text keeps its state over a power cut.
-    pub retain: bool,
-    /// Bounds on the searches.
-    pub limits: Limits,
-}
-
-/// The content of a file to write.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Output {
-    /// The whole file.
-    pub text: String,
-    /// What the format could not hold, and what had to be renamed.
-    pub warnings: Vec<Diagnostic>,
 }
 
 impl Model {
@@ -91,20 +71,33 @@ impl Model {
     /// Finds the agents and buffers, builds a controller, and proves it live.
     pub fn synthesize(&self, options: &Options) -> Result<Design, Error> {
         let (document, net) = self.unfolded()?;
-        let (plant, found) = ssp::recognise(&document, &net, &options.limits);
-        let mut diagnostics =
+        let budget = Budget::new(options.limits);
+        let (plant, found) = plant::interpret(&document, &net, &budget);
+        let diagnostics =
             located(self.warnings.iter().cloned().chain(document.timing_warning()).chain(found), &self.source);
         let Some(plant) = plant else { return Err(diagnostics.into()) };
-        match synthesis::synthesize(&document, &plant, options.strategy, &options.limits) {
-            Ok(mut synthesis) => {
-                diagnostics.extend(located(synthesis.warnings.drain(..), &self.source));
-                Ok(Design::new(self, document.into_owned(), plant, synthesis, options, diagnostics))
+        match synthesis::synthesize(&plant, options.strategy, &budget) {
+            Ok(synthesis) => {
+                let mut document = document.into_owned();
+                prepare(&mut document, &plant);
+                let mut with_capacities = self.drawn.has_capacities().then(|| self.drawn.clone());
+                with_capacities.iter_mut().for_each(|document| prepare(document, &plant));
+                let file = self.source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+                let controlled = ControlledPlant::new(file, document, plant, synthesis, options.strategy, budget);
+                Ok(Design::new(controlled, with_capacities, &self.source, options, diagnostics))
             }
-            Err(error) => {
-                let mut error = error.within(&self.source);
+            Err(refusals) => {
+                let mut error =
+                    explain::refusal(&document, &plant, &refusals, options.strategy, &budget).within(&self.source);
                 error.diagnostics.splice(0..0, diagnostics);
                 Err(error)
             }
         }
     }
+}
+
+/// Labels the document with all that was inferred, and completes its drawing.
+fn prepare(document: &mut Document, plant: &Plant) {
+    plant::label(document, plant);
+    layout::complete(document);
 }

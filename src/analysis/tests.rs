@@ -1,7 +1,7 @@
 //! The engines against naive models, on seeded nets.
 
 use super::explicit::{Labels, Liveness, StateSpace, Stop};
-use super::{Exceeded, Limits, linear};
+use super::{Budget, Exceeded, linear};
 use crate::net::{Bag, Net, TransitionId, sample};
 
 fn after(net: &Net, trace: &[TransitionId]) -> Vec<u64> {
@@ -14,7 +14,7 @@ fn after(net: &Net, trace: &[TransitionId]) -> Vec<u64> {
 fn counts_liveness_traps_and_pumps_match_the_naive_explorer() {
     let mut seen = [0; 3];
     for net in (0..4000).map(sample::net) {
-        match (StateSpace::explore(&net, &Limits::default()), sample::explore(&net, net.initial.clone())) {
+        match (StateSpace::explore(&net, &Budget::default()), sample::explore(&net, net.initial.clone())) {
             (Ok(mut space), Some(graph)) => {
                 let (edges, dead) = (
                     graph.values().map(Vec::len).sum::<usize>(),
@@ -87,7 +87,7 @@ fn semiflows_match_farkas_and_the_widest_one_covers_them_all() -> Result<(), Exc
         };
         let system = || linear::System::new(equations, unknowns, entries());
         let expected = farkas(matrix.clone());
-        assert_eq!(system().minimal_solutions(&Limits::default())?, expected, "{matrix:?}");
+        assert_eq!(system().minimal_solutions(&Budget::default())?, expected, "{matrix:?}");
         let covered: Vec<bool> =
             (0..unknowns).map(|unknown| expected.iter().flatten().any(|entry| entry.0 == unknown)).collect();
         assert_eq!(system().widest_support()?, covered);
@@ -109,6 +109,6 @@ fn weights_beyond_64_bits_are_an_error_and_not_a_wrong_answer() {
     let mut net = Net::default();
     let places: Vec<_> = (0..80).map(|_| net.add_place(0)).collect();
     places.windows(2).for_each(|pair| _ = net.add_transition(Bag::one(pair[0], 1), Bag::one(pair[1], 2)));
-    assert_eq!(linear::p_system(&net).minimal_solutions(&Limits::default()), Err(Exceeded::Arithmetic));
+    assert_eq!(linear::p_system(&net).minimal_solutions(&Budget::default()), Err(Exceeded::Arithmetic));
     assert_eq!(linear::p_system(&net).widest_support(), Ok(vec![true; 80]));
 }

@@ -8,20 +8,21 @@ use super::args::Analyze;
 use super::files;
 use super::progress::show_stage;
 use super::reply::{Reply, diagnostic_json};
+use crate::analysis::Budget;
 use crate::analysis::explicit::{Labels, Liveness, Pump, StateSpace, Stop};
 use crate::analysis::linear::{self, Semiflow};
 use crate::diagnostic::words::{count, grouped, list, quoted_list, sequence};
 use crate::diagnostic::{Code, Diagnostic, Error, located};
 use crate::document::{Document, Node};
-use crate::emit::account::{agents_json, transition_ids};
+use crate::explain::{agents_json, transition_ids};
 use crate::net::{Net, TransitionId};
-use crate::{Limits, ssp};
+use crate::plant;
 
 const AGENTS_SHOWN: usize = 50;
 
 pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
     show_stage(progress, "reading");
-    let (model, limits) = (files::read_model(&args.input)?, args.limits.limits());
+    let (model, budget) = (files::read_model(&args.input)?, args.limits.budget());
     let (document, net) = model.unfolded()?;
     let (places, transitions) = (model.drawn.places.len(), model.drawn.transitions.len());
     let tokens: u128 = model.drawn.places.iter().map(|place| u128::from(place.tokens)).sum();
@@ -36,7 +37,7 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
     reply.put("transitions", transitions);
     reply.put("tokens", tokens);
 
-    let (plant, found) = ssp::recognise(&document, &net, &limits);
+    let (plant, found) = plant::interpret(&document, &net, &budget);
     let (violations, warnings): (Vec<_>, Vec<_>) =
         located(found, &model.source).into_iter().partition(Diagnostic::is_error);
     let stale_labels = document.label_faults.iter().map(Diagnostic::as_warning);
@@ -52,7 +53,7 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
         .iter()
         .take(1)
         .for_each(|first| reply.row("not an SSP", format!("{}; `livenet check` says more", first.message())));
-    let agents = plant.as_ref().map_or(&[][..], |plant| &plant.agents);
+    let agents = plant.as_ref().and_then(|plant| plant.ssp.as_ref()).map_or(&[][..], |ssp| &ssp.agents);
     for agent in agents.iter().take(AGENTS_SHOWN) {
         let [places, buffers] = [&agent.places, &agent.buffers]
             .map(|places| list(places.iter().map(|&place| &document.place(place).shown)));
@@ -69,7 +70,7 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
     let mut errors = Vec::new();
     if args.states {
         show_stage(progress, "exploring");
-        errors.extend(states(&document, &net, &limits, reply, progress).err());
+        errors.extend(states(&document, &net, &budget, reply, progress).err());
     }
     let kinds = [
         (args.t_semiflows, "T", linear::t_system as fn(&Net) -> _, document.places.len()),
@@ -78,7 +79,7 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
     for (_, kind, system, first_node) in kinds.into_iter().filter(|kind| kind.0) {
         show_stage(progress, "finding semiflows");
         let nodes: Vec<&Node> = document.nodes().skip(first_node).collect();
-        match system(&net).minimal_solutions(&limits) {
+        match system(&net).minimal_solutions(&budget) {
             Ok(semiflows) if args.style.is_json() => {
                 reply.put(
                     &format!("{}_semiflows", kind.to_lowercase()),
@@ -99,7 +100,7 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
                     Code::Limit,
                     &format!("the minimal {kind}-semiflows could not be listed"),
                     limit,
-                    &limits,
+                    &budget,
                 )
                 .at(document.span, "this net"),
             ),
@@ -125,15 +126,15 @@ fn spell(document: &Document, transitions: &[TransitionId]) -> String {
 fn states(
     document: &Document,
     net: &Net,
-    limits: &Limits,
+    budget: &Budget,
     reply: &mut Reply,
     progress: &ProgressBar,
 ) -> Result<(), Diagnostic> {
     let mut space = StateSpace::new(net);
-    space.run(limits, &|markings| progress.set_message(format!("exploring: {}", count(markings, "marking")))).map_err(
+    space.run(budget, &|markings| progress.set_message(format!("exploring: {}", count(markings, "marking")))).map_err(
         |stop| match stop {
             Stop::Limit(limit) => {
-                Diagnostic::exceeded(Code::Limit, "the state space could not be explored", limit, limits)
+                Diagnostic::exceeded(Code::Limit, "the state space could not be explored", limit, budget)
                     .at(document.span, "this net")
             }
             Stop::Unbounded(pump) => unbounded(document, &pump),

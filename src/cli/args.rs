@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::reply::Style;
+use crate::analysis::Budget;
 use crate::{Artifact, Format, Limits, Options, Strategy};
 
 #[derive(Parser)]
@@ -232,8 +233,12 @@ pub(super) struct Simulate {
 }
 
 impl LimitFlags {
-    pub(super) fn limits(self) -> Limits {
+    fn limits(self) -> Limits {
         Limits { markings: self.max_markings, semiflows: self.max_semiflows, memory_mib: self.max_memory }
+    }
+
+    pub(super) fn budget(self) -> Budget {
+        Budget::new(self.limits())
     }
 
     pub(super) fn options(self, strategy: Strategy) -> Options {

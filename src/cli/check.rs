@@ -127,7 +127,7 @@ fn judge(path: &Path, is_named: bool, args: &Check) -> Option<Verdict> {
     }
     let (mut detail, mut diagnostics) =
         match model.and_then(|model| model.synthesize(&args.limits.options(Strategy::Auto))) {
-            Ok(design) => (design.subject.strategies().join(", "), design.warnings().to_vec()),
+            Ok(design) => (design.controlled.strategies().join(", "), design.warnings().to_vec()),
             Err(error) => (String::new(), error.diagnostics),
         };
     for (expected, span) in expectations(&source) {

@@ -9,11 +9,11 @@ use super::progress::show_stage;
 use super::reply::Reply;
 use crate::analysis::Exceeded;
 use crate::analysis::explicit::Labels;
+use crate::control::Machine;
 use crate::diagnostic::words::{closest, quoted};
 use crate::diagnostic::{Code, Diagnostic, Error, located};
 use crate::document::Document;
-use crate::emit::Machine;
-use crate::emit::account::transition_ids;
+use crate::explain::{ControlledPlant, transition_ids};
 use crate::net::{Marking, Net, TransitionId};
 use crate::proof::{Effort, Problem, Verdict};
 
@@ -24,7 +24,7 @@ struct Run<'a> {
     document: &'a Document,
     net: &'a Net,
     marking: Marking,
-    control: Option<Machine<'a>>,
+    control: Option<(&'a ControlledPlant, Machine<'a>)>,
     fired: usize,
     steps: Vec<Value>,
 }
@@ -46,12 +46,12 @@ pub(super) fn run(args: &Simulate, reply: &mut Reply, progress: &ProgressBar) ->
         && script.is_empty()
         && args.steps.is_none()
         && let Verdict::Trapped(trap) =
-            Problem::new(net.clone(), Labels::each_transition(&net)).decide(Effort::Attempt, &args.limits.limits())
+            Problem::new(net.clone(), Labels::each_transition(&net)).decide(Effort::Attempt, &args.limits.budget())
     {
         (script, random_steps) = (trap.trace, if trap.is_deadlock { 0 } else { DEFAULT_STEPS });
     }
 
-    let control = design.as_ref().map(|design| Machine::new(&design.subject, design.program()));
+    let control = design.as_ref().map(|design| (&design.controlled, design.controlled.machine()));
     let mut run = Run {
         args,
         document: &document,
@@ -107,8 +107,8 @@ impl Run<'_> {
     fn objection(&self, transition: TransitionId) -> Option<String> {
         self.control
             .as_ref()
-            .filter(|control| !control.permits(transition))
-            .map(|control| control.objection(transition))
+            .filter(|(_, machine)| !machine.permits(transition))
+            .map(|(controlled, machine)| controlled.objection(machine, transition))
     }
 
     fn fire(&mut self, transition: TransitionId, reply: &mut Reply) -> Result<(), Diagnostic> {
@@ -143,11 +143,11 @@ impl Run<'_> {
                 Code::Limit,
                 "the run could not go on",
                 Exceeded::Arithmetic,
-                &self.args.limits.limits(),
+                &self.args.limits.budget(),
             )
             .at(node.span, "this transition")
         })?;
-        self.control.iter_mut().for_each(|control| control.fire(transition));
+        self.control.iter_mut().for_each(|(_, machine)| machine.fire(transition));
         self.fired += 1;
         self.show(Some(transition), reply);
         Ok(())

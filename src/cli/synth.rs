@@ -14,8 +14,7 @@ use super::progress::show_stage;
 use super::reply::Reply;
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Error};
-use crate::emit::Subject;
-use crate::emit::account::agents_json;
+use crate::explain::{ControlledPlant, agents_json};
 use crate::{Artifact, Options, Output};
 
 const SUBNETS_SHOWN: usize = 6;
@@ -33,7 +32,7 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
     let design = model.synthesize(&options).inspect_err(|error| {
         if args.style.is_json() {
             let plant = model.unfolded().ok().and_then(|(document, net)| {
-                Some(agents_json(&document, &crate::ssp::recognise(&document, &net, &options.limits).0?))
+                Some(agents_json(&document, &crate::plant::interpret(&document, &net, &args.limits.budget()).0?))
             });
             reply.put("agents", plant.unwrap_or(json!([])));
         }
@@ -50,7 +49,7 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
     show_stage(progress, "writing");
     let artifacts: Vec<Artifact> =
         args.emit.iter().collect::<BTreeSet<_>>().into_iter().flat_map(|emit| emit.artifacts()).copied().collect();
-    design.program();
+    design.controlled.program();
     let path = |&artifact: &Artifact| {
         let mut name = args.input.model.file_stem().unwrap_or_default().to_owned();
         name.push(format!(".{}", design.file_suffix(artifact)));
@@ -69,17 +68,17 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
         staged.map_or(Ok(()), Staged::commit)?;
     }
 
-    let subject = &design.subject;
+    let controlled = &design.controlled;
     let paths: Vec<_> = files.iter().map(|path| path.to_string_lossy()).collect();
     if args.style.is_json() {
-        reply.put("agents", agents_json(&subject.document, &subject.plant));
-        reply.put("as_drawn", subject.as_drawn_json());
-        reply.put("strategy", subject.strategy_json());
-        reply.put("proof", subject.proof_json());
-        reply.put("freedom", subject.freedom());
+        reply.put("agents", agents_json(&controlled.document, &controlled.plant));
+        reply.put("as_drawn", controlled.as_drawn_json());
+        reply.put("strategy", controlled.strategy_json());
+        reply.put("proof", controlled.proof_json());
+        reply.put("freedom", controlled.freedom());
         reply.put("files", paths);
     } else if !args.check {
-        summarise(subject, reply);
+        summarise(controlled, reply);
         paths.iter().enumerate().for_each(|(index, path)| reply.row(if index == 0 { "wrote" } else { "" }, path));
     } else if !reply.diagnostics.iter().any(Diagnostic::is_error) {
         reply.line(format!("{} up to date in {}", count(files.len(), "file"), args.output.display()));
@@ -101,38 +100,36 @@ fn staleness(path: &std::path::Path, expected: &str) -> Option<Diagnostic> {
     Some(files::about(path, stale.with_help("run the same command without `--check`, and commit what it writes")))
 }
 
-fn summarise(subject: &Subject, reply: &mut Reply) {
-    let plant = &subject.plant;
+fn summarise(controlled: &ControlledPlant, reply: &mut Reply) {
+    let plant = &controlled.plant;
     reply.line(format!(
         "{}: {}, {}",
-        subject.file,
-        count(plant.agents.len(), "agent"),
-        count(plant.buffers().count(), "buffer")
+        controlled.file,
+        count(plant.devices.len(), "agent"),
+        count(controlled.buffers().count(), "buffer")
     ));
-    reply.row("agents", list(plant.agents.iter().map(|agent| &agent.name)));
-    if plant.buffers().next().is_some() {
-        reply.row("buffers", list(plant.buffers().map(|buffer| subject.place_name(buffer))));
+    reply.row("agents", list(plant.devices.iter().map(|agent| &agent.name)));
+    if controlled.buffers().next().is_some() {
+        reply.row("buffers", list(controlled.buffers().map(|buffer| controlled.place_name(buffer))));
     }
-    reply.row("as drawn", subject.as_drawn_sentence(STEPS_SHOWN));
-    let mut treatments: Vec<_> = subject.synthesis.treatments.iter().collect();
-    treatments.sort_by_key(|treatment| std::cmp::Reverse(treatment.strategy));
-    for (index, treatment) in treatments.iter().take(SUBNETS_SHOWN).enumerate() {
-        for (number, line) in subject.treatment_lines(treatment).into_iter().enumerate() {
+    reply.row("as drawn", controlled.as_drawn_sentence(STEPS_SHOWN));
+    let mut subnets: Vec<_> = controlled.subnets().collect();
+    subnets.sort_by_key(|subnet| std::cmp::Reverse(subnet.control.strategy));
+    for (index, subnet) in subnets.iter().take(SUBNETS_SHOWN).enumerate() {
+        for (number, line) in subnet.lines().into_iter().enumerate() {
             reply.row(
                 if index + number == 0 { "control" } else { "" },
                 if number == 0 { line } else { format!("  {line}") },
             );
         }
     }
-    if treatments.len() > SUBNETS_SHOWN {
-        reply.row(
-            "",
-            format!("and {}; `--format json` lists all", count(treatments.len() - SUBNETS_SHOWN, "more subnet")),
-        );
+    if subnets.len() > SUBNETS_SHOWN {
+        reply
+            .row("", format!("and {}; `--format json` lists all", count(subnets.len() - SUBNETS_SHOWN, "more subnet")));
     }
-    reply.row("added", subject.additions_sentence());
-    reply.row("proof", subject.proof_sentence());
-    if let Some(freedom) = subject.freedom() {
+    reply.row("added", controlled.additions_sentence());
+    reply.row("proof", controlled.proof_sentence());
+    if let Some(freedom) = controlled.freedom() {
         reply.row("freedom", freedom);
     }
 }

@@ -2,21 +2,19 @@
 
 use askama::Template;
 
-use super::account::{Cycle, cycles};
-use super::{Program, Subject};
+use crate::control::Move;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::document::{Arc, ArcKind, Document, ForeignKind, Namer, Node, Place, Point, Role, Transition};
+use crate::document::{Arc, ArcKind, Document, ForeignKind, Format, Namer, Node, Place, Point, Role, Transition};
+use crate::explain::{ControlledPlant, Cycle, cycles};
 use crate::formats::{self, xml_name};
 use crate::layout::{self, Canvas};
 use crate::net::{Bag, PlaceId, TransitionId};
-use crate::ssp::AgentId;
-use crate::synthesis::Move;
+use crate::plant::DeviceId;
 
 #[derive(Template)]
 #[template(path = "pnml/controller.xml")]
 struct Description<'a> {
-    subject: &'a Subject,
-    program: &'a Program,
+    controlled: &'a ControlledPlant,
     cycles: Vec<(&'a str, Cycle)>,
 }
 
@@ -24,33 +22,33 @@ impl Description<'_> {
     fn bag(&self, bag: &Bag) -> String {
         let entry = |(place, weight)| {
             if weight == 1 {
-                self.subject.place_name(place).to_owned()
+                self.controlled.place_name(place).to_owned()
             } else {
-                format!("{}*{weight}", self.subject.place_name(place))
+                format!("{}*{weight}", self.controlled.place_name(place))
             }
         };
         bag.iter().map(entry).collect::<Vec<_>>().join(" ")
     }
 
     fn transitions(&self, transitions: &[TransitionId]) -> String {
-        transitions.iter().map(|&transition| self.subject.transition_name(transition)).collect::<Vec<_>>().join(" ")
+        transitions.iter().map(|&transition| self.controlled.transition_name(transition)).collect::<Vec<_>>().join(" ")
     }
 
     fn guards(&self) -> impl Iterator<Item = (&str, String)> {
-        self.subject
+        self.controlled
             .plant
             .net
             .transitions()
-            .map(|transition| (self.subject.transition_name(transition), self.program.guard(self.subject, transition)))
+            .map(|transition| (self.controlled.transition_name(transition), self.controlled.guard(transition)))
     }
 
-    fn agent(&self, agent: &AgentId) -> &str {
-        &self.subject.plant.agents[*agent].name
+    fn device(&self, device: &DeviceId) -> &str {
+        &self.controlled.plant.devices[*device].name
     }
 
     fn moves(&self) -> impl Iterator<Item = (&Move, Option<&str>)> {
-        let moves = self.subject.controller().moves.iter().filter(|step| is_in_control_net(step));
-        moves.map(|step| (step, step.transition.map(|transition| self.subject.transition_name(transition))))
+        let moves = self.controlled.controller().moves.iter().filter(|step| is_in_control_net(step));
+        moves.map(|step| (step, step.transition.map(|transition| self.controlled.transition_name(transition))))
     }
 }
 
@@ -59,28 +57,31 @@ fn is_in_control_net(step: &Move) -> bool {
     step.takes != step.gives || step.takes.len() > 1 || !step.reads.is_empty()
 }
 
-pub(crate) fn enriched(subject: &Subject, program: &Program) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
-    let plant = &subject.plant;
-    let of_agent = |agent: AgentId| {
-        cycles(&subject.document, plant, agent)
-            .into_iter()
-            .flatten()
-            .map(move |cycle| (plant.agents[agent].name.as_str(), cycle))
-    };
-    let description = Description { subject, program, cycles: plant.agent_ids().flat_map(of_agent).collect() };
-    let mut document = subject.with_capacities.as_ref().unwrap_or(&subject.document).clone();
+/// `drawn` takes the place of the plant's own document.
+pub(crate) fn enriched(
+    controlled: &ControlledPlant,
+    drawn: Option<&Document>,
+    dialect: Format,
+) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
+    let plant = &controlled.plant;
+    let agents = plant.ssp.iter().flat_map(|ssp| ssp.agent_ids().zip(&ssp.agents));
+    let cycles = agents.flat_map(|(id, agent)| {
+        cycles(&controlled.document, plant, id).into_iter().flatten().map(|cycle| (agent.name.as_str(), cycle))
+    });
+    let description = Description { controlled, cycles: cycles.collect() };
+    let mut document = drawn.unwrap_or(&controlled.document).clone();
     document.enrichment = Some(description.render()?);
-    formats::write(document, subject.dialect)
+    formats::write(document, dialect)
 }
 
 fn new_node(namer: &mut Namer, name: &str) -> Node {
     Node::named(&namer.fresh(&xml_name(name)), Default::default())
 }
 
-fn move_name(subject: &Subject, step: &Move) -> String {
+fn move_name(controlled: &ControlledPlant, step: &Move) -> String {
     step.transition.map_or_else(
-        || format!("{}_refill", subject.plant.agents[step.agent].name),
-        |transition| subject.transition_name(transition).to_owned(),
+        || format!("{}_refill", controlled.plant.devices[step.device].name),
+        |transition| controlled.transition_name(transition).to_owned(),
     )
 }
 
@@ -90,20 +91,16 @@ fn add_arcs(document: &mut Document, transition: TransitionId, pre: &Bag, post: 
     }
 }
 
-fn overflow(subject: &Subject) -> Diagnostic {
+fn overflow(controlled: &ControlledPlant) -> Diagnostic {
     Diagnostic::new(Code::TooLarge, "a weight of the closed loop passes 64 bits")
-        .at(subject.document.span, "this net")
+        .at(controlled.document.span, "this net")
         .with_help("use smaller weights")
 }
 
 /// With a role on each node that says whose it is.
-pub(super) fn control_document(subject: &Subject) -> Result<Document, Diagnostic> {
-    let controller = subject.controller();
-    let mut document = Document {
-        format: subject.dialect,
-        id: format!("{}_control", subject.document.title()),
-        ..Document::default()
-    };
+pub(super) fn control_document(controlled: &ControlledPlant) -> Result<Document, Diagnostic> {
+    let controller = controlled.controller();
+    let mut document = Document { id: format!("{}_control", controlled.document.title()), ..Document::default() };
     let mut places: Vec<PlaceId> = controller
         .moves
         .iter()
@@ -113,19 +110,20 @@ pub(super) fn control_document(subject: &Subject) -> Result<Document, Diagnostic
     places.sort_unstable();
     places.dedup();
     let mut namer = Namer::ignoring_case([]);
-    let owned_by = |agent: AgentId| Some((Role::Agent(subject.plant.agents[agent].name.clone()), Default::default()));
+    let owned_by =
+        |device: DeviceId| Some((Role::Agent(controlled.plant.devices[device].name.clone()), Default::default()));
     for &place in &places {
         let role = controller
             .place(place)
             .filter(|place| place.purpose.is_mode())
             .map_or(Some((Role::Buffer, Default::default())), |place| owned_by(place.owner));
         document.places.push(Place {
-            node: Node { role, ..new_node(&mut namer, subject.place_name(place)) },
-            tokens: subject.initial(place),
+            node: Node { role, ..new_node(&mut namer, controlled.place_name(place)) },
+            tokens: controlled.initial(place),
             capacity: None,
         });
     }
-    let closed = controller.closed_loop(&subject.plant).map_err(|_| overflow(subject))?;
+    let closed = controller.closed_loop(&controlled.plant).map_err(|_| overflow(controlled))?;
     let own = |bag: &Bag| bag.renamed(|place| places.binary_search(&place).ok().map(PlaceId::new));
     let changes_read_buffer = |id| closed.effect(id).any(|(place, _)| places.binary_search(&place).is_ok());
     for (id, step) in closed
@@ -135,23 +133,23 @@ pub(super) fn control_document(subject: &Subject) -> Result<Document, Diagnostic
     {
         let transition = TransitionId::new(document.transitions.len());
         add_arcs(&mut document, transition, &own(&closed.pre[id]), &own(&closed.post[id]));
-        let node = Node { role: owned_by(step.agent), ..new_node(&mut namer, &move_name(subject, step)) };
+        let node = Node { role: owned_by(step.device), ..new_node(&mut namer, &move_name(controlled, step)) };
         document.transitions.push(Transition { node, ..Transition::default() });
     }
     layout::complete(&mut document);
     Ok(document)
 }
 
-pub(crate) fn control_net(subject: &Subject) -> Result<String, Diagnostic> {
-    let mut document = control_document(subject)?;
+pub(crate) fn control_net(controlled: &ControlledPlant, dialect: Format) -> Result<String, Diagnostic> {
+    let mut document = Document { format: dialect, ..control_document(controlled)? };
     document.remove_labels();
-    Ok(formats::write(document, subject.dialect)?.0)
+    Ok(formats::write(document, dialect)?.0)
 }
 
-pub(crate) fn closed_loop(subject: &Subject) -> Result<String, Diagnostic> {
-    let (plant, controller) = (&subject.plant, subject.controller());
-    let closed = controller.closed_loop(plant).map_err(|_| overflow(subject))?;
-    let mut document = subject.document.clone();
+pub(crate) fn closed_loop(controlled: &ControlledPlant, dialect: Format) -> Result<String, Diagnostic> {
+    let (plant, controller) = (&controlled.plant, controlled.controller());
+    let closed = controller.closed_loop(plant).map_err(|_| overflow(controlled))?;
+    let mut document = controlled.document.clone();
     document.remove_labels();
     layout::flatten(&mut document);
     document.simplify_arcs()?;
@@ -159,7 +157,7 @@ pub(crate) fn closed_loop(subject: &Subject) -> Result<String, Diagnostic> {
     document.foreign.retain(|foreign| foreign.kind != ForeignKind::Tool);
     let mut namer = Namer::ignoring_case(document.nodes().flat_map(|node| [node.id.as_str(), node.shown.as_str()]));
     let mut canvas = Canvas::new(&document);
-    let anchors: Vec<Point> = plant.agents.iter().map(|agent| beside(&document, &agent.places)).collect();
+    let anchors: Vec<Point> = plant.devices.iter().map(|device| beside(&document, &device.states)).collect();
 
     let drawn_arcs = document.arcs.len();
     let mut copies: Vec<Vec<TransitionId>> = vec![Vec::new(); plant.net.transition_count()];
@@ -181,12 +179,12 @@ pub(crate) fn closed_loop(subject: &Subject) -> Result<String, Diagnostic> {
         }
         let original =
             step.transition.map_or_else(Transition::default, |transition| document.transitions[transition].clone());
-        let position = Some(canvas.take_near(original.node.position.unwrap_or(anchors[step.agent])));
+        let position = Some(canvas.take_near(original.node.position.unwrap_or(anchors[step.device])));
         let foreign =
             original.node.foreign.iter().filter(|foreign| foreign.kind == ForeignKind::Pipe).cloned().collect();
         let copy = TransitionId::new(document.transitions.len());
         document.transitions.push(Transition {
-            node: Node { position, foreign, ..new_node(&mut namer, &move_name(subject, step)) },
+            node: Node { position, foreign, ..new_node(&mut namer, &move_name(controlled, step)) },
             ..original
         });
         step.transition.into_iter().for_each(|transition| copies[transition].push(copy));
@@ -204,13 +202,13 @@ pub(crate) fn closed_loop(subject: &Subject) -> Result<String, Diagnostic> {
     for (id, place) in controller.place_ids() {
         let position = Some(canvas.take_near(anchors[place.owner]));
         document.places.push(Place {
-            node: Node { position, ..new_node(&mut namer, subject.place_name(id)) },
+            node: Node { position, ..new_node(&mut namer, controlled.place_name(id)) },
             tokens: place.tokens,
             capacity: None,
         });
     }
     layout::route(&mut document, drawn_arcs);
-    Ok(formats::write(document, subject.dialect)?.0)
+    Ok(formats::write(document, dialect)?.0)
 }
 
 /// The middle of the right edge of an agent's drawing.

@@ -1,17 +1,17 @@
-//! A `no_std` Rust module: a fixed engine, and per agent an enum and a table of rules.
+//! A `no_std` Rust module: a fixed engine, and per device an enum and a table of rules.
 
 use askama::Template;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::bounds::{MAX_LEVEL, WRAP};
+use super::VERSION;
 use super::identifiers::Identifiers;
-use super::program::{Changes, Way};
-use super::{Program, Subject, VERSION};
+use crate::control::{Changes, MAX_LEVEL, Program, WRAP, Way};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::words::one_line;
+use crate::explain::ControlledPlant;
 use crate::net::{Bag, PlaceId, TransitionId};
-use crate::ssp::AgentId;
+use crate::plant::DeviceId;
 
 const KEYWORDS: &[&str] = &[
     "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "crate", "do", "dyn", "else",
@@ -23,17 +23,17 @@ const KEYWORDS: &[&str] = &[
 #[derive(Template)]
 #[template(path = "rust/module.rs.txt")]
 struct Module<'a> {
-    subject: &'a Subject,
+    controlled: &'a ControlledPlant,
     program: &'a Program,
-    /// Per agent, the stem of its types and its field in the system.
+    /// Per device, the stem of its types and its field in the system.
     names: &'a [(String, String)],
-    agents: Vec<String>,
+    devices: Vec<String>,
 }
 
 #[derive(Template)]
-#[template(path = "rust/agent.rs.txt")]
-struct AgentView<'a> {
-    subject: &'a Subject,
+#[template(path = "rust/device.rs.txt")]
+struct DeviceView<'a> {
+    controlled: &'a ControlledPlant,
     name: &'a str,
     stem: &'a str,
     index: usize,
@@ -70,13 +70,13 @@ fn literal(text: &str) -> String {
     format!("{text:?}")
 }
 
-fn agent(subject: &Subject, program: &Program, bounds: &[u64], id: AgentId, stem: &str) -> askama::Result<String> {
-    let (agent, unit) = (&subject.plant.agents[id], &program.units[id]);
-    let places: Vec<PlaceId> = std::iter::once(agent.waiting)
-        .chain(agent.places.iter().copied().filter(|&place| place != agent.waiting))
+fn device(controlled: &ControlledPlant, bounds: &[u64], id: DeviceId, stem: &str) -> askama::Result<String> {
+    let program = controlled.program();
+    let (device, unit) = (&controlled.plant.devices[id], &program.units[id]);
+    let number: FxHashMap<PlaceId, usize> = [&device.states, &unit.stores, &unit.running]
+        .into_iter()
+        .flat_map(|places| places.iter().copied().zip(0..))
         .collect();
-    let number: FxHashMap<PlaceId, usize> =
-        [&places, &unit.stores, &unit.running].into_iter().flat_map(|places| places.iter().copied().zip(0..)).collect();
     let output: FxHashMap<PlaceId, usize> =
         unit.outputs.iter().map(|&index| program.signals[index].store).zip(0..).collect();
     let table = |from: Option<PlaceId>, to: Option<PlaceId>, needs: &Bag, changes: &Changes| {
@@ -90,12 +90,15 @@ fn agent(subject: &Subject, program: &Program, bounds: &[u64], id: AgentId, stem
     let way = |way: &Way| table(way.from, way.to, &way.needs, &way.changes);
     let mut variants = Identifiers::camel_case(&["Self", "ALL", "SPEC"]);
     let rule = |&transition: &TransitionId| {
-        let (rule, step, name) =
-            (&program.rules[transition], subject.plant.steps[transition], subject.transition_name(transition));
-        let [name_text, from, to, guard] =
-            [name, subject.place_name(step.from), subject.place_name(step.to), &program.guard(subject, transition)]
-                .map(comment);
-        let control = if subject.plant.uncontrollable[transition] {
+        let (rule, name) = (&program.rules[transition], controlled.transition_name(transition));
+        let states = controlled.plant.change_of_state(transition);
+        let route = states.map_or(String::new(), |states| {
+            let [from, to] = states.map(|state| comment(controlled.place_name(state)));
+            format!(", from `{from}` to `{to}`")
+        });
+        let [from, to] = states.map_or([0, 0], |states| states.map(|state| number[&state]));
+        let guard = comment(&controlled.guard(transition));
+        let control = if controlled.plant.uncontrollable[transition] {
             "uncontrollable: fire it to report it".to_owned()
         } else {
             format!("guard: `{guard}`")
@@ -103,42 +106,46 @@ fn agent(subject: &Subject, program: &Program, bounds: &[u64], id: AgentId, stem
         RuleView {
             transition,
             variant: variants.add(name),
-            note: format!("`{name_text}`, from `{from}` to `{to}`; {control}"),
-            from: number[&step.from],
-            to: number[&step.to],
+            note: format!("`{}`{route}; {control}", comment(name)),
+            from,
+            to,
             narrows: rule.narrows,
             plant: table(None, None, &rule.needs, &rule.changes),
             ways: rule.ways.iter().map(way).collect(),
         }
     };
     let store = |&store: &PlaceId| {
-        (subject.place_name(store), subject.initial(store), bounds[store], comment(&subject.meaning(store)))
+        (controlled.place_name(store), controlled.initial(store), bounds[store], comment(&controlled.meaning(store)))
     };
-    AgentView {
-        subject,
-        name: &agent.name,
+    DeviceView {
+        controlled,
+        name: &device.name,
         stem,
         index: id.index(),
         cells: 1 + unit.stores.len() + 2 * unit.running.len() + unit.inputs.len() + unit.outputs.len(),
-        places: places.iter().map(|&place| subject.place_name(place)).collect(),
+        places: device.states.iter().map(|&place| controlled.place_name(place)).collect(),
         stores: unit.stores.iter().map(store).collect(),
         cycles: unit.running.len(),
         inputs: unit.inputs.iter().map(|&index| (index, number[&program.signals[index].store])).collect(),
         outputs: &unit.outputs,
-        rules: agent.transitions.iter().map(rule).collect(),
+        rules: device.transitions.iter().map(rule).collect(),
         silent: unit.silent.iter().map(way).collect(),
     }
     .render()
 }
 
-pub(crate) fn module(subject: &Subject, program: &Program) -> Result<String, Diagnostic> {
-    let bounds = subject.bounds()?;
+pub(crate) fn module(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
+    let bounds = controlled.bounds()?;
     let (mut stems, mut fields) = (Identifiers::camel_case(&[]), Identifiers::snake_case(KEYWORDS));
     let names: Vec<(String, String)> =
-        subject.plant.agents.iter().map(|agent| (stems.add(&agent.name), fields.add(&agent.name))).collect();
-    let agents = names
-        .par_iter()
-        .enumerate()
-        .map(|(index, (stem, _))| agent(subject, program, bounds, AgentId::new(index), stem));
-    Ok(Module { subject, program, names: &names, agents: agents.collect::<askama::Result<_>>()? }.render()?)
+        controlled.plant.devices.iter().map(|device| (stems.add(&device.name), fields.add(&device.name))).collect();
+    let devices =
+        names.par_iter().enumerate().map(|(index, (stem, _))| device(controlled, bounds, DeviceId::new(index), stem));
+    Ok(Module {
+        controlled,
+        program: controlled.program(),
+        names: &names,
+        devices: devices.collect::<askama::Result<_>>()?,
+    }
+    .render()?)
 }

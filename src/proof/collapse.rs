@@ -9,12 +9,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Problem;
-use super::shape::{LocalGraph, Modes};
+use super::problem::Problem;
+use super::situations::{LocalGraph, Situations};
 use crate::analysis::explicit::Labels;
+use crate::control::{Controller, Purpose};
 use crate::net::{Bag, Net, PlaceId, TransitionId};
-use crate::ssp::Plant;
-use crate::synthesis::{Controller, Purpose};
+use crate::plant::ssp::SspPlant;
 
 /// Work for the outcomes of one agent: so much, and more for each of its moves.
 const WORK: (usize, usize) = (400_000, 400);
@@ -26,7 +26,12 @@ enum Goal {
 }
 
 /// `None` if the stock places do not account for their buffers.
-pub(super) fn subnets(plant: &Plant, controller: &Controller, closed: &Net, modes: &Modes) -> Option<Vec<Problem>> {
+pub(super) fn subnets(
+    plant: SspPlant<'_>,
+    controller: &Controller,
+    closed: &Net,
+    situations: &Situations,
+) -> Option<Vec<Problem>> {
     let mut stock_of = vec![None; closed.place_count()];
     let mut buffer_of = stock_of.clone();
     for (id, place) in controller.place_ids() {
@@ -38,24 +43,24 @@ pub(super) fn subnets(plant: &Plant, controller: &Controller, closed: &Net, mode
             buffer_of[id] = Some(buffer);
         }
     }
-    modes.graphs.iter().try_for_each(|graph| buffers_are_covered(closed, graph, &stock_of, &buffer_of))?;
+    situations.graphs.iter().try_for_each(|graph| buffers_are_covered(closed, graph, &stock_of, &buffer_of))?;
 
     let mut net = Net { initial: closed.initial.clone(), ..Net::default() };
-    let (mut goals, mut schedule, mut seats) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut goals, mut schedule, mut steps) = (Vec::new(), Vec::new(), Vec::new());
     let is_shared = |place: PlaceId| {
         stock_of[place].is_none()
             && controller.place(place).map_or_else(|| plant.is_buffer[place], |place| !place.purpose.is_mode())
     };
     let mut is_collapsed = vec![false; plant.agents.len()];
     for agent in plant.agent_ids().filter(|&agent| controller.whole_cycles[agent]) {
-        let Some(cycles) = cycles(closed, &modes.graphs[agent], &is_shared) else { continue };
+        let Some(cycles) = cycles(closed, &situations.graphs[agent], &is_shared) else { continue };
         is_collapsed[agent] = true;
         let mut known: FxHashMap<(Bag, Bag), TransitionId> = FxHashMap::default();
         for (first, pre, post) in cycles {
             let id = *known.entry((pre.clone(), post.clone())).or_insert_with(|| {
                 goals.push(Some(Goal::Cycle(TransitionId::new(goals.len()))));
                 schedule.push([0_u64; 2]);
-                seats.push(None);
+                steps.push(None);
                 net.add_transition(pre, post)
             });
             schedule[id] =
@@ -65,7 +70,7 @@ pub(super) fn subnets(plant: &Plant, controller: &Controller, closed: &Net, mode
     for (id, step) in closed
         .transitions()
         .zip(&controller.moves)
-        .filter(|(_, step)| step.transition.is_none() || !is_collapsed[step.agent])
+        .filter(|(_, step)| step.transition.is_none() || !is_collapsed[step.device])
     {
         let [pre, post] = [&closed.pre[id], &closed.post[id]];
         // Silent moves are in no local graph, so nothing above vouches for what they do to buffers or stocks.
@@ -78,7 +83,7 @@ pub(super) fn subnets(plant: &Plant, controller: &Controller, closed: &Net, mode
         );
         goals.push(step.transition.map(Goal::Transition));
         schedule.push(step.schedule);
-        seats.push(step.transition.map(|transition| plant.steps[transition]));
+        steps.push(step.transition.map(|transition| plant.steps[transition]));
     }
     (is_collapsed.contains(&true) || schedule.iter().any(|&[_, round]| round > 0)).then_some(())?;
 
@@ -88,11 +93,11 @@ pub(super) fn subnets(plant: &Plant, controller: &Controller, closed: &Net, mode
         Problem {
             labels: Labels::by_key(own.clone().map(|&id| goals[id])),
             schedule: own.clone().map(|&id| schedule[id]).collect(),
-            seats: own.map(|&id| subnet.seat(seats[id]?)).collect(),
+            steps: own.map(|&id| subnet.local_step(steps[id]?)).collect(),
             is_turn: subnet
                 .places
                 .iter()
-                .map(|&place| controller.place(place).is_some_and(|place| place.purpose == Purpose::Turn))
+                .map(|&place| controller.place(place).is_some_and(|place| place.purpose.is_turn()))
                 .collect(),
             net: subnet.net,
         }

@@ -1,33 +1,19 @@
 //! Whether every label of one net stays possible, by the cheapest exact method that applies.
 
+use super::problem::Problem;
 use super::replay;
-use crate::analysis::explicit::{self, Labels, Liveness, StateSpace, Stop, Trap};
-use crate::analysis::{Exceeded, Limits, linear};
+use crate::analysis::explicit::{self, Liveness, StateSpace, Stop, Trap};
+use crate::analysis::{Budget, Exceeded, linear};
 use crate::net::Net;
-use crate::ssp::Step;
 
-/// Budgets of explorations, in markings times nodes.
-const GLANCE_WORK: usize = 2_000_000;
-const ATTEMPT_WORK: usize = 60_000_000;
 const SMALL_NET: usize = 50;
 /// Steps of the search for a deadlock, per node and at least.
 const WALK_WORK: (usize, usize) = (40, 20_000);
 
-#[derive(Clone)]
-pub(crate) struct Problem {
-    pub(crate) net: Net,
-    pub(crate) labels: Labels,
-    /// Per transition, how often it fires in the prefix and in a round; all zero without a turn order.
-    pub(crate) schedule: Vec<[u64; 2]>,
-    /// Per transition, its step if it moves a token that stays in this net as its agent's only one.
-    pub(crate) seats: Vec<Option<Step>>,
-    pub(crate) is_turn: Vec<bool>,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
     /// Only a small exploration.
-    Glance,
+    Brief,
     /// Every method, within a budget, since there is a fallback.
     Attempt,
     /// Every method, up to the user's limits.
@@ -50,38 +36,19 @@ pub(crate) enum Verdict {
 }
 
 impl Problem {
-    pub(crate) fn new(net: Net, labels: Labels) -> Self {
-        let (places, transitions) = (net.place_count(), net.transition_count());
-        Self {
-            net,
-            labels,
-            schedule: vec![[0, 0]; transitions],
-            seats: vec![None; transitions],
-            is_turn: vec![false; places],
-        }
-    }
-
-    pub(crate) fn decide(&self, effort: Effort, limits: &Limits) -> Verdict {
+    pub(crate) fn decide(&self, effort: Effort, budget: &Budget) -> Verdict {
         let net = &self.net;
-        let glance = || {
-            self.explore(
-                StateSpace::new,
-                &Limits {
-                    markings: limits.markings.min(Limits::DEFAULT.attempt(net, GLANCE_WORK).markings),
-                    ..*limits
-                },
-            )
-        };
-        if effort == Effort::Glance {
-            return glance();
+        let brief = || self.explore(StateSpace::new, &budget.for_net(net, budget.work.brief_proof));
+        if effort == Effort::Brief {
+            return brief();
         }
-        let attempt = limits.attempt(net, ATTEMPT_WORK);
+        let attempt = budget.for_net(net, budget.work.proof);
         let methods: [&dyn Fn() -> Verdict; 5] = [
-            &|| self.by_structure(limits).map_or(Verdict::Undecided(Exceeded::Markings), Verdict::Live),
-            &glance,
-            &|| self.refute().map_or(Verdict::Undecided(Exceeded::Markings), |trap| self.shortest_or(trap, limits)),
-            &|| self.explore(StateSpace::reduced, if effort == Effort::Full { limits } else { &attempt }),
-            &|| self.explore(StateSpace::new, if effort == Effort::Full { limits } else { &attempt }),
+            &|| self.by_structure(budget).map_or(Verdict::Undecided(Exceeded::Markings), Verdict::Live),
+            &brief,
+            &|| self.refute().map_or(Verdict::Undecided(Exceeded::Markings), |trap| self.shortest_or(trap, budget)),
+            &|| self.explore(StateSpace::reduced, if effort == Effort::Full { budget } else { &attempt }),
+            &|| self.explore(StateSpace::new, if effort == Effort::Full { budget } else { &attempt }),
         ];
         let mut verdict = Verdict::Undecided(Exceeded::Markings);
         for method in methods {
@@ -92,12 +59,12 @@ impl Problem {
         verdict
     }
 
-    fn by_structure(&self, limits: &Limits) -> Option<Method> {
+    fn by_structure(&self, budget: &Budget) -> Option<Method> {
         if self.schedule.iter().any(|&[_, round]| round > 0) {
-            replay::run(self, &self.schedule, limits).map(|firings| Method::Replay { firings })
+            replay::run(self, &self.schedule, budget).map(|firings| Method::Replay { firings })
         } else if self.net.is_choice_free() {
             let period: Vec<[u64; 2]> = linear::period(&self.net).ok()??.into_iter().map(|count| [0, count]).collect();
-            replay::run(self, &period, limits).map(|firings| Method::ChoiceFree { firings })
+            replay::run(self, &period, budget).map(|firings| Method::ChoiceFree { firings })
         } else {
             (self.labels.lost(self.net.transitions()).is_empty() && self.has_spare_token()?).then_some(Method::JoinFree)
         }
@@ -126,9 +93,9 @@ impl Problem {
     }
 
     /// A walk wanders, so in a small net it is worth looking for a shortest way into trouble.
-    fn shortest_or(&self, trap: Trap, limits: &Limits) -> Verdict {
+    fn shortest_or(&self, trap: Trap, budget: &Budget) -> Verdict {
         let is_small = self.net.transition_count() <= SMALL_NET && !trap.trace.is_empty();
-        match is_small.then(|| self.explore(StateSpace::new, &limits.attempt(&self.net, 4 * GLANCE_WORK))) {
+        match is_small.then(|| self.explore(StateSpace::new, &budget.for_net(&self.net, budget.work.shortest_trap))) {
             Some(shortest @ Verdict::Trapped(_)) => shortest,
             _ => Verdict::Trapped(trap),
         }
@@ -145,21 +112,26 @@ impl Problem {
         (self.labels.count > 0).then(|| Trap { trace, lost: self.labels.lost([]), is_deadlock: true })
     }
 
-    fn explore<'a>(&'a self, start: fn(&'a Net) -> StateSpace<'a>, limits: &Limits) -> Verdict {
+    fn explore<'a>(&'a self, start: fn(&'a Net) -> StateSpace<'a>, budget: &Budget) -> Verdict {
         // So few markings could hardly fire every transition.
-        if limits.markings < self.net.transition_count() / 4 {
+        if budget.markings < self.net.transition_count() / 4 {
             return Verdict::Undecided(Exceeded::Markings);
         }
         let mut space = start(&self.net);
-        match space.run(limits, &|_| ()) {
+        match space.run(budget, &|_| ()) {
             Err(Stop::Limit(limit)) if space.first_dead().is_none() => Verdict::Undecided(limit),
             Err(Stop::Unbounded(_)) if space.first_dead().is_none() => Verdict::Undecided(Exceeded::Markings),
-            _ => match space.liveness(&self.labels) {
-                Liveness::Live if space.is_reduced() => Verdict::Live(Method::Reduced { markings: space.len() }),
-                Liveness::Live => Verdict::Live(Method::Exploration { markings: space.len() }),
-                Liveness::Trapped(trap) => Verdict::Trapped(trap),
-                Liveness::Inconclusive => Verdict::Undecided(Exceeded::Markings),
-            },
+            _ => self.verdict(&mut space),
+        }
+    }
+
+    /// `space` is this net's, and is finished or has a dead marking.
+    pub(super) fn verdict(&self, space: &mut StateSpace<'_>) -> Verdict {
+        match space.liveness(&self.labels) {
+            Liveness::Live if space.is_reduced() => Verdict::Live(Method::Reduced { markings: space.len() }),
+            Liveness::Live => Verdict::Live(Method::Exploration { markings: space.len() }),
+            Liveness::Trapped(trap) => Verdict::Trapped(trap),
+            Liveness::Inconclusive => Verdict::Undecided(Exceeded::Markings),
         }
     }
 }
@@ -167,22 +139,23 @@ impl Problem {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::analysis::explicit::Labels;
     use crate::net::sample;
 
     #[test]
     fn each_shortcut_agrees_with_plain_exploration() {
-        let (limits, mut used) = (Limits::default(), [0; 5]);
+        let (budget, mut used) = (Budget::default(), [0; 5]);
         for net in (0..8000).map(sample::net) {
             let Some(graph) = sample::explore(&net, net.initial.clone()) else { continue };
             let (is_live, problem) =
                 (sample::is_live(&net, &graph), Problem::new(net.clone(), Labels::each_transition(&net)));
-            if let Some(method) = problem.by_structure(&limits) {
+            if let Some(method) = problem.by_structure(&budget) {
                 assert!(is_live, "{method:?} {net:?}");
                 used[usize::from(method == Method::JoinFree)] += 1;
             }
             assert!(problem.refute().is_none() || !is_live, "{net:?}");
             used[2] += usize::from(problem.refute().is_some());
-            match problem.explore(StateSpace::reduced, &limits) {
+            match problem.explore(StateSpace::reduced, &budget) {
                 Verdict::Live(Method::Reduced { markings }) => {
                     assert!(is_live, "{net:?}");
                     used[3] += usize::from(markings < graph.len());

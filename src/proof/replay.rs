@@ -5,12 +5,12 @@
 //! All runs are then reorderings of one, so a round that restores its marking goes on for ever in each.
 //! A choice-free net is the case in which every group has one member.
 
-use super::Problem;
-use crate::analysis::Limits;
+use super::problem::Problem;
+use crate::analysis::Budget;
 use crate::net::{Marking, Partition, PlaceId, TransitionId};
 
-/// Looks at transitions, in all: so many, and more for each transition.
-const WORK: (usize, usize) = (50_000_000, 200);
+/// Added to the budget, so that a large net is never too large.
+const WORK_PER_TRANSITION: usize = 200;
 
 struct Replay<'a> {
     problem: &'a Problem,
@@ -24,18 +24,18 @@ struct Replay<'a> {
 }
 
 /// Returns the number of firings if the schedule proves the net live.
-pub(super) fn run(problem: &Problem, schedule: &[[u64; 2]], limits: &Limits) -> Option<u64> {
+pub(super) fn run(problem: &Problem, schedule: &[[u64; 2]], budget: &Budget) -> Option<u64> {
     let net = &problem.net;
     problem.labels.lost(net.transitions().filter(|&transition| schedule[transition][1] > 0)).is_empty().then_some(())?;
     let (consumers, producers) = (net.consumers(), net.producers());
     let mut groups = Partition::new(net.transition_count());
     let mut first_at = rustc_hash::FxHashMap::default();
-    for (transition, seat) in problem.seats.iter().enumerate() {
-        seat.iter().for_each(|seat| groups.join_all([*first_at.entry(seat.from).or_insert(transition), transition]));
+    for (transition, step) in problem.steps.iter().enumerate() {
+        step.iter().for_each(|step| groups.join_all([*first_at.entry(step.from).or_insert(transition), transition]));
     }
     for place in net.places() {
         // An agent is in one place at a time, so its steps from different places never compete.
-        let agent = |&transition: &TransitionId| problem.seats[transition].map(|seat| seat.agent);
+        let agent = |&transition: &TransitionId| problem.steps[transition].map(|step| step.agent);
         let takers = &consumers[place];
         if problem.is_turn[place] {
             groups.join_all(takers.iter().chain(&producers[place]).map(|transition| transition.index()));
@@ -50,7 +50,7 @@ pub(super) fn run(problem: &Problem, schedule: &[[u64; 2]], limits: &Limits) -> 
         .enumerate()
         .filter(|&(member, &group)| member != group)
         .for_each(|(_, &group)| is_alone[group] = false);
-    let work = limits.work(WORK.0) + WORK.1 * group_of.len();
+    let work = budget.work.replay + WORK_PER_TRANSITION * group_of.len();
     let mut replay = Replay {
         problem,
         consumers,

@@ -5,40 +5,41 @@
 //! Where no single transition will do, a silent one waits for a set of them.
 
 use super::order::fires_fully;
-use super::simplified::{Additions, Grain, Job, Piece};
-use super::{ControlPlace, Purpose};
-use crate::analysis::Limits;
+use super::outcome::Reason;
+use super::simplified::{Additions, Job, SimplifiedNet, SimplifiedSubnet};
+use crate::analysis::Budget;
 use crate::analysis::linear::{self, Semiflow};
-use crate::diagnostic::words::quoted_list;
+use crate::control::{ControlPlace, Purpose};
 use crate::net::{Net, TransitionId};
 
 /// Work for trying check transitions in one subnet, in transitions fired.
 const WORK: usize = 400_000;
-const TOO_LARGE: &str = "its counters would pass 64 bits";
 
-/// The piece with its counters, or why the method does not apply.
-pub(super) fn add_counters(grain: &Grain<'_>, piece: &Piece, limits: &Limits) -> Result<Piece, String> {
-    let net = piece.net();
-    if piece.jobs.iter().any(|&job| matches!(job, Job::Step(_))) {
-        return Err("it needs cycles that run as single steps".to_owned());
-    } else if !piece.jobs.iter().all(|&job| grain.is_controllable(job)) {
-        return Err("a counter would hold back an uncontrollable choice".to_owned());
+/// The subnet with its counters, or why the method does not apply.
+pub(super) fn add_counters(
+    simplified: &SimplifiedNet<'_>,
+    subnet: &SimplifiedSubnet,
+    budget: &Budget,
+) -> Result<SimplifiedSubnet, Reason> {
+    let net = subnet.net();
+    if subnet.jobs.iter().any(|&job| matches!(job, Job::Step(_))) {
+        return Err(Reason::NeedsWholeCycles);
+    } else if !subnet.jobs.iter().all(|&job| simplified.is_controllable(job)) {
+        return Err(Reason::UncontrollableChoice);
     } else if net.is_choice_free() {
-        return Err("the subnet has no conflict to regulate".to_owned());
+        return Err(Reason::NoConflict);
     }
     // Each semiflow needs a transition of its own, so there is no use in finding more of them than that.
-    let few = Limits {
-        semiflows: limits.semiflows.min(net.transition_count()),
-        memory_mib: limits.memory_mib.min(64),
-        ..*limits
+    let few = Budget {
+        semiflows: budget.semiflows.min(net.transition_count()),
+        memory_mib: budget.memory_mib.min(64),
+        ..*budget
     };
-    let semiflows = linear::t_system(net)
-        .minimal_solutions(&few)
-        .map_err(|_| "the subnet has too many minimal T-semiflows for each to have a check transition")?;
+    let semiflows = linear::t_system(net).minimal_solutions(&few).map_err(|_| Reason::TooManySemiflows)?;
     let mut uses = vec![0_usize; net.transition_count()];
     semiflows.iter().flatten().for_each(|&(transition, _)| uses[transition] += 1);
     if uses.contains(&0) {
-        return Err("a cycle is in no T-semiflow of its subnet".to_owned());
+        return Err(Reason::CycleInNoSemiflow);
     }
     let mut in_conflict = vec![false; net.transition_count()];
     net.conflicts()
@@ -53,12 +54,12 @@ pub(super) fn add_counters(grain: &Grain<'_>, piece: &Piece, limits: &Limits) ->
         let mut own: Semiflow = semiflow.iter().copied().filter(|&(transition, _)| uses[transition] == 1).collect();
         own.sort_by_key(|&(transition, _)| in_conflict[transition]);
         if own.is_empty() {
-            let cycles = quoted_list(semiflow.iter().map(|&(transition, _)| grain.name(piece.jobs[transition])));
-            return Err(format!("the T-semiflow of {cycles} has no transition of its own to serve as its check"));
+            let cycles = semiflow.iter().map(|&(transition, _)| simplified.name(subnet.jobs[transition]));
+            return Err(Reason::NoCheck(cycles.collect()));
         }
         checks.push(check_set(net, semiflow, own, &mut work));
     }
-    build(grain, piece, &semiflows, &checks, in_conflict).ok_or_else(|| TOO_LARGE.to_owned())
+    build(simplified, subnet, &semiflows, &checks, in_conflict).ok_or(Reason::QuotasTooLarge)
 }
 
 /// One of the semiflow's `own` transitions if that suffices, else a set from which none can be spared.
@@ -92,34 +93,28 @@ fn check_set(net: &Net, semiflow: &Semiflow, mut own: Semiflow, work: &mut usize
 }
 
 fn build(
-    grain: &Grain<'_>,
-    plain: &Piece,
+    simplified: &SimplifiedNet<'_>,
+    plain: &SimplifiedSubnet,
     semiflows: &[Semiflow],
     checks: &[Semiflow],
     mut needs_counter: Vec<bool>,
-) -> Option<Piece> {
-    let (mut piece, mut arcs) = (plain.clone(), Additions::default());
-    let name = |transition: usize| grain.name(plain.jobs[transition]);
+) -> Option<SimplifiedSubnet> {
+    let (mut subnet, mut arcs) = (plain.clone(), Additions::default());
+    let name = |transition: usize| simplified.name(plain.jobs[transition]);
     let mut refillers = Vec::new();
     for set in checks {
-        piece
-            .treatment
-            .check_transitions
-            .push(set.iter().map(|&(transition, _)| name(transition)).collect::<Vec<_>>().join(" + "));
+        subnet.control.checks.push(set.iter().map(|&(transition, _)| name(transition)).collect());
         if let [(single, 1)] = set[..] {
             needs_counter[single] = false;
             refillers.push(TransitionId::new(single));
             continue;
         }
         let host = plain.agents[set.first()?.0];
-        let virtual_check = piece.add_silent(host);
+        let virtual_check = subnet.add_silent(host);
         for &(transition, count) in set {
-            let meaning = format!("cycles of {} finished since the quotas were last refilled", name(transition));
-            let collector = piece.add_place(ControlPlace {
-                name: format!("seen_{}", name(transition)),
-                meaning,
-                purpose: Purpose::Counter,
-                owner: host,
+            let collector = subnet.add_place(ControlPlace {
+                purpose: Purpose::Finished(name(transition)),
+                owner: host.into(),
                 tokens: 0,
             });
             arcs.gives.push((TransitionId::new(transition), collector, 1));
@@ -133,17 +128,14 @@ fn build(
     }
     for (transition, refills) in refills.iter().enumerate().filter(|&(transition, _)| needs_counter[transition]) {
         let tokens = refills.iter().try_fold(0_u64, |sum, &(_, count)| sum.checked_add(count))?;
-        let meaning = format!("how often the cycle of {} may still start before a refill", name(transition));
-        let counter = piece.add_place(ControlPlace {
-            name: format!("quota_{}", name(transition)),
-            meaning,
-            purpose: Purpose::Counter,
-            owner: plain.agents[transition],
+        let counter = subnet.add_place(ControlPlace {
+            purpose: Purpose::Quota(name(transition)),
+            owner: plain.agents[transition].into(),
             tokens,
         });
         arcs.takes.push((TransitionId::new(transition), counter, 1));
         arcs.gives.extend(refills.iter().map(|&(refiller, count)| (refiller, counter, count)));
-        piece.treatment.counters.push((name(transition).to_owned(), tokens));
+        subnet.control.quotas.push((name(transition), tokens));
     }
-    piece.add_arcs(arcs).ok().map(|()| piece)
+    subnet.add_arcs(arcs).ok().map(|()| subnet)
 }

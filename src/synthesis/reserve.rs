@@ -6,42 +6,42 @@
 
 use rustc_hash::FxHashMap;
 
-use super::simplified::{Grain, Job, Piece};
-use super::{ControlPlace, Controller, Move, Purpose};
+use super::simplified::{Job, SimplifiedNet, SimplifiedSubnet};
+use crate::control::{ControlPlace, Controller, Move, Purpose};
 use crate::net::{Bag, Overflow, PlaceId, TransitionId};
-use crate::ssp::{AgentId, Plan, Stage};
+use crate::plant::ssp::{AgentId, Plan, Stage};
 
 struct Builder<'a> {
-    grain: &'a Grain<'a>,
+    simplified: &'a SimplifiedNet<'a>,
     controller: Controller,
     stock_of: Vec<Option<PlaceId>>,
     /// What each job does to control places in its subnet.
     lifted: FxHashMap<Job, Move>,
 }
 
-pub(super) fn control_net(grain: &Grain<'_>, pieces: &[Piece]) -> Result<Controller, Overflow> {
-    let plant = grain.names.plant;
+pub(super) fn control_net(
+    simplified: &SimplifiedNet<'_>,
+    subnets: &[SimplifiedSubnet],
+) -> Result<Controller, Overflow> {
+    let plant = simplified.plant;
     let mut builder = Builder {
-        grain,
-        controller: Controller::empty(plant),
+        simplified,
+        controller: Controller::empty(plant.plant),
         stock_of: vec![None; plant.net.place_count()],
         lifted: FxHashMap::default(),
     };
-    builder.controller.whole_cycles = grain.cycles.iter().map(Option::is_some).collect();
+    builder.controller.whole_cycles = simplified.cycles.iter().map(Option::is_some).collect();
     for buffer in plant.buffers() {
-        let Some(owner) = plant.owner[buffer].filter(|&owner| grain.cycles[owner].is_some()) else { continue };
-        let name = &grain.names.place(buffer).shown;
+        let Some(owner) = plant.owner[buffer].filter(|&owner| simplified.cycles[owner].is_some()) else { continue };
         builder.stock_of[buffer] = Some(builder.controller.add_place(ControlPlace {
-            name: format!("{name}_spare"),
-            meaning: format!("unclaimed tokens of {name}"),
             purpose: Purpose::Stock(buffer),
-            owner,
+            owner: owner.into(),
             tokens: plant.net.initial[buffer],
         }));
     }
-    let silent: Vec<Move> = pieces.iter().flat_map(|piece| builder.lift(piece)).collect();
+    let silent: Vec<Move> = subnets.iter().flat_map(|subnet| builder.lift(subnet)).collect();
     for agent in plant.agent_ids() {
-        if grain.cycles[agent].is_some() {
+        if simplified.cycles[agent].is_some() {
             builder.add_cycles(agent)?;
         } else {
             let steps = plant.agents[agent]
@@ -56,24 +56,24 @@ pub(super) fn control_net(grain: &Grain<'_>, pieces: &[Piece]) -> Result<Control
 }
 
 impl Builder<'_> {
-    /// Returns the piece's silent moves.
-    fn lift(&mut self, piece: &Piece) -> Vec<Move> {
-        let added: Vec<PlaceId> = piece.added.iter().map(|place| self.controller.add_place(place.clone())).collect();
+    /// Returns the subnet's silent moves.
+    fn lift(&mut self, subnet: &SimplifiedSubnet) -> Vec<Move> {
+        let added: Vec<PlaceId> = subnet.added.iter().map(|place| self.controller.add_place(place.clone())).collect();
         let control_place = |place: PlaceId| {
             place
                 .index()
-                .checked_sub(piece.places.len())
-                .map_or_else(|| self.stock_of[piece.places[place]], |index| Some(added[index]))
+                .checked_sub(subnet.places.len())
+                .map_or_else(|| self.stock_of[subnet.places[place]], |index| Some(added[index]))
         };
         let mut silent = Vec::new();
-        for transition in piece.net().transitions() {
-            let job = piece.jobs.get(transition.index());
+        for transition in subnet.net().transitions() {
+            let job = subnet.jobs.get(transition.index());
             let step = Move {
-                takes: piece.net().pre[transition].renamed(control_place),
-                gives: piece.net().post[transition].renamed(control_place),
-                schedule: piece.problem.schedule[transition],
+                takes: subnet.net().pre[transition].renamed(control_place),
+                gives: subnet.net().post[transition].renamed(control_place),
+                schedule: subnet.problem.schedule[transition],
                 ..Move::unguarded(
-                    piece.agents[transition],
+                    subnet.agents[transition].into(),
                     if let Some(&Job::Step(own)) = job { Some(own) } else { None },
                 )
             };
@@ -86,27 +86,20 @@ impl Builder<'_> {
     }
 
     fn add_cycles(&mut self, agent: AgentId) -> Result<(), Overflow> {
-        let (grain, name) = (self.grain, &self.grain.names.plant.agents[agent].name);
-        let ready = self.controller.add_place(ControlPlace {
-            name: format!("{name}_ready"),
-            meaning: format!("{name} runs no cycle"),
-            purpose: Purpose::Idle,
-            owner: agent,
-            tokens: 1,
-        });
-        let unguarded = self.common_to_all(grain.plans(agent));
+        let simplified = self.simplified;
+        let ready =
+            self.controller.add_place(ControlPlace { purpose: Purpose::Idle(agent), owner: agent.into(), tokens: 1 });
+        let unguarded = self.common_to_all(simplified.plans(agent));
         let mut moves: Vec<Move> =
-            unguarded.iter().map(|&transition| Move::unguarded(agent, Some(transition))).collect();
-        for (index, plan) in grain.plans(agent).iter().enumerate() {
+            unguarded.iter().map(|&transition| Move::unguarded(agent.into(), Some(transition))).collect();
+        for (index, plan) in simplified.plans(agent).iter().enumerate() {
             let job = |outcome| Job::Cycle { agent, plan: index, outcome };
             let outcomes: Vec<Move> =
                 (0..plan.outcomes.len()).filter_map(|outcome| self.lifted.remove(&job(outcome))).collect();
-            let (cycle, holds) = (grain.name(job(0)), &outcomes[0].takes);
+            let (cycle, holds) = (simplified.name(job(0)), &outcomes[0].takes);
             let running = |stage: usize| ControlPlace {
-                name: if stage == 0 { format!("run_{cycle}") } else { format!("run_{cycle}_{}", stage + 1) },
-                meaning: format!("{name} runs the cycle of {cycle}"),
-                purpose: Purpose::Running { holds: holds.clone() },
-                owner: agent,
+                purpose: Purpose::Running { agent, cycle, stage, holds: holds.clone() },
+                owner: agent.into(),
                 tokens: 0,
             };
             let running: Vec<PlaceId> =
@@ -124,7 +117,7 @@ impl Builder<'_> {
                     takes: arcs(from)?,
                     gives: arcs(to)?,
                     schedule,
-                    ..Move::unguarded(agent, Some(transition))
+                    ..Move::unguarded(agent.into(), Some(transition))
                 });
             }
         }
@@ -135,7 +128,7 @@ impl Builder<'_> {
 
     /// The transitions, in ascending order, that every cycle at their place allows and that tell no cycles apart.
     fn common_to_all(&self, plans: &[Plan]) -> Vec<TransitionId> {
-        let steps = &self.grain.names.plant.steps;
+        let steps = &self.simplified.plant.steps;
         let (mut situations, mut keeping) = (Vec::new(), Vec::new());
         for (index, plan) in plans.iter().enumerate() {
             for &(from, transition, to) in &plan.moves {

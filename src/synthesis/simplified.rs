@@ -2,12 +2,12 @@
 //!
 //! An agent whose cycles cannot run as single steps keeps its own places and transitions in it.
 
-use super::names::{Names, plan_names};
-use super::{ControlPlace, Treatment};
+use super::outcome::{Class, SubnetControl};
 use crate::analysis::explicit::{Labels, Trap};
+use crate::control::ControlPlace;
 use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
+use crate::plant::ssp::{AgentId, CycleName, Cycles, Plan, SspPlant};
 use crate::proof::Problem;
-use crate::ssp::{AgentId, Cycles, Plan};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Job {
@@ -22,17 +22,17 @@ impl Job {
     }
 }
 
-/// Per agent, its named cycles if they run as single steps.
-pub(super) struct Grain<'a> {
-    pub(super) names: Names<'a>,
-    pub(super) cycles: Vec<Option<(Cycles, Vec<String>)>>,
+/// Per agent, its cycles if they run as single steps.
+pub(super) struct SimplifiedNet<'a> {
+    pub(super) plant: SspPlant<'a>,
+    pub(super) cycles: Vec<Option<Cycles>>,
     /// Per transition, how many of those cycles have it.
     pub(super) uses: Vec<usize>,
 }
 
 /// One subnet. A strategy may add places, and silent transitions after the jobs.
 #[derive(Clone)]
-pub(super) struct Piece {
+pub(super) struct SimplifiedSubnet {
     pub(super) problem: Problem,
     pub(super) jobs: Vec<Job>,
     /// Per transition, silent ones included.
@@ -40,40 +40,34 @@ pub(super) struct Piece {
     /// What the first places are called in the plant.
     pub(super) places: Vec<PlaceId>,
     pub(super) added: Vec<ControlPlace>,
-    pub(super) treatment: Treatment,
+    pub(super) control: SubnetControl,
 }
 
-impl<'a> Grain<'a> {
-    pub(super) fn coarsest(names: Names<'a>) -> Self {
-        let plant = names.plant;
-        let cycles = |id: AgentId| {
-            let agent = &plant.agents[id];
-            // A cycle that starts by itself cannot wait for its inputs.
-            let starts_by_itself =
-                agent.transitions.iter().any(|&t| plant.uncontrollable[t] && plant.steps[t].from == agent.waiting);
-            let cycles = Cycles::of(plant, id).filter(|_| !starts_by_itself)?;
-            let labels = plan_names(&agent.name, &cycles.plans, |transition| &names.transition(transition).shown);
-            Some((cycles, labels))
-        };
+impl<'a> SimplifiedNet<'a> {
+    pub(super) fn coarsest(plant: SspPlant<'a>) -> Self {
+        // A cycle that starts by itself cannot wait for its inputs.
+        let cycles = |agent: AgentId| Cycles::of(plant, agent).filter(|_| plant.uncontrollable_start(agent).is_none());
         let cycles: Vec<_> = plant.agent_ids().map(cycles).collect();
         let mut uses = vec![0; plant.net.transition_count()];
         cycles
             .iter()
             .flatten()
-            .flat_map(|(cycles, _)| &cycles.plans)
+            .flat_map(|cycles| &cycles.plans)
             .flat_map(Plan::transitions)
             .for_each(|transition| uses[transition] += 1);
-        Self { names, cycles, uses }
+        Self { plant, cycles, uses }
     }
 
     pub(super) fn plans(&self, agent: AgentId) -> &[Plan] {
-        self.cycles[agent].as_ref().map_or(&[], |(cycles, _)| &cycles.plans)
+        self.cycles[agent].as_ref().map_or(&[], |cycles| &cycles.plans)
     }
 
-    pub(super) fn name(&self, job: Job) -> &str {
+    pub(super) fn name(&self, job: Job) -> CycleName {
         match job {
-            Job::Cycle { agent, plan, .. } => self.cycles[agent].as_ref().map_or("", |(_, names)| &names[plan]),
-            Job::Step(transition) => &self.names.transition(transition).shown,
+            Job::Cycle { agent, plan, .. } => {
+                self.cycles[agent].as_ref().map_or(CycleName::Numbered(agent, plan + 1), |cycles| cycles.names[plan])
+            }
+            Job::Step(transition) => CycleName::Transition(transition),
         }
     }
 
@@ -81,7 +75,7 @@ impl<'a> Grain<'a> {
     pub(super) fn is_controllable(&self, job: Job) -> bool {
         match job {
             Job::Cycle { agent, plan, .. } => self.plans(agent)[plan].outcomes.len() == 1,
-            Job::Step(transition) => !self.names.plant.uncontrollable[transition],
+            Job::Step(transition) => !self.plant.uncontrollable[transition],
         }
     }
 
@@ -92,8 +86,8 @@ impl<'a> Grain<'a> {
         }
     }
 
-    pub(super) fn pieces(&self) -> Result<Vec<Piece>, Overflow> {
-        let plant = self.names.plant;
+    pub(super) fn subnets(&self) -> Result<Vec<SimplifiedSubnet>, Overflow> {
+        let plant = self.plant;
         let mut net = Net { initial: plant.net.initial.clone(), ..Net::default() };
         let mut jobs = Vec::new();
         for agent in plant.agent_ids() {
@@ -108,33 +102,35 @@ impl<'a> Grain<'a> {
                 jobs.push((Job::Step(transition), agent));
             }
         }
-        let piece = |transitions| {
+        let subnet = |transitions| {
             let subnet = net.subnet(transitions);
             let (jobs, agents): (Vec<Job>, Vec<AgentId>) =
                 subnet.transitions.iter().map(|&transition| jobs[transition]).unzip();
-            let classes = [("choice-free", subnet.net.is_choice_free()), ("join-free", subnet.net.is_join_free())];
-            let mut treatment = Treatment {
+            let class = Class { is_choice_free: subnet.net.is_choice_free(), is_join_free: subnet.net.is_join_free() };
+            let mut control = SubnetControl {
                 agents: agents.clone(),
                 buffers: subnet.places.iter().copied().filter(|&place| plant.is_buffer[place]).collect(),
-                class: Some(classes.into_iter().filter(|class| class.1).map(|class| class.0).collect()),
-                ..Treatment::default()
+                class: Some(class),
+                ..SubnetControl::default()
             };
-            treatment.agents.dedup();
+            control.agents.dedup();
             let labels = Labels::each_transition(&subnet.net);
-            let seats = jobs
-                .iter()
-                .map(|job| if let Job::Step(transition) = *job { subnet.seat(plant.steps[transition]) } else { None })
-                .collect();
-            Piece {
-                problem: Problem { seats, ..Problem::new(subnet.net, labels) },
+            let steps =
+                jobs.iter()
+                    .map(|job| {
+                        if let Job::Step(transition) = *job { subnet.local_step(plant.steps[transition]) } else { None }
+                    })
+                    .collect();
+            SimplifiedSubnet {
+                problem: Problem { steps, ..Problem::new(subnet.net, labels) },
                 jobs,
                 agents,
                 places: subnet.places,
                 added: Vec::new(),
-                treatment,
+                control,
             }
         };
-        Ok(net.components().into_iter().map(piece).collect())
+        Ok(net.components().into_iter().map(subnet).collect())
     }
 
     /// The transitions of the plant that only the given jobs have; all their transitions if there is no such one.
@@ -143,7 +139,7 @@ impl<'a> Grain<'a> {
         let mut all: Vec<TransitionId> = jobs.iter().filter(is_first).flat_map(|&job| self.transitions(job)).collect();
         all.sort_unstable();
         let is_own = |same: &&[TransitionId]| {
-            self.cycles[self.names.plant.steps[same[0]].agent].is_none() || same.len() == self.uses[same[0]]
+            self.cycles[self.plant.steps[same[0]].agent].is_none() || same.len() == self.uses[same[0]]
         };
         let own: Vec<_> = all.chunk_by(PartialEq::eq).filter(is_own).map(|same| same[0]).collect();
         all.dedup();
@@ -151,9 +147,9 @@ impl<'a> Grain<'a> {
     }
 
     /// A subnet's trap in the transitions of the plant.
-    pub(super) fn lift(&self, piece: &Piece, trap: &Trap) -> Trap {
+    pub(super) fn lift(&self, subnet: &SimplifiedSubnet, trap: &Trap) -> Trap {
         let jobs = |transitions: &[TransitionId]| {
-            transitions.iter().filter_map(|transition| piece.jobs.get(transition.index()).copied()).collect::<Vec<_>>()
+            transitions.iter().filter_map(|transition| subnet.jobs.get(transition.index()).copied()).collect::<Vec<_>>()
         };
         let route = |job| match job {
             Job::Cycle { agent, plan, outcome } => self.plans(agent)[plan].routes[outcome].clone(),
@@ -167,20 +163,20 @@ impl<'a> Grain<'a> {
     }
 }
 
-/// Arcs to add to a piece, gathered first because one transition may get very many.
+/// Arcs to add to a subnet, gathered first because one transition may get very many.
 #[derive(Default)]
 pub(super) struct Additions {
     pub(super) takes: Vec<(TransitionId, PlaceId, u64)>,
     pub(super) gives: Vec<(TransitionId, PlaceId, u64)>,
 }
 
-impl Piece {
+impl SimplifiedSubnet {
     pub(super) fn net(&self) -> &Net {
         &self.problem.net
     }
 
     pub(super) fn add_place(&mut self, place: ControlPlace) -> PlaceId {
-        self.problem.is_turn.push(place.purpose == super::Purpose::Turn);
+        self.problem.is_turn.push(place.purpose.is_turn());
         let id = self.problem.net.add_place(place.tokens);
         self.added.push(place);
         id
@@ -190,7 +186,7 @@ impl Piece {
         self.agents.push(agent);
         self.problem.labels.of.push(None);
         self.problem.schedule.push([0, 0]);
-        self.problem.seats.push(None);
+        self.problem.steps.push(None);
         self.problem.net.add_transition(Bag::default(), Bag::default())
     }
 

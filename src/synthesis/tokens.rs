@@ -4,41 +4,46 @@
 //! one token less will do, and each buffer's share can be found by bisection.
 
 use super::order::{NoRound, borrowed_tokens, find_round};
-use super::simplified::Piece;
-use crate::analysis::{Limits, linear};
+use super::refusal::ExtraTokens;
+use super::simplified::SimplifiedSubnet;
+use crate::analysis::{Budget, linear};
 use crate::net::PlaceId;
-use crate::ssp::Plant;
+use crate::plant::ssp::SspPlant;
 
-/// Sets of tokens tried, times the nodes of the subnet.
-const WORK: usize = 1_000_000;
-/// In markings times nodes.
-const WORK_PER_TRY: usize = 10_000_000;
 /// Tries that may end at that limit, since each costs far more than the others.
 const UNDECIDED_TRIES: usize = 4;
 
-pub(super) struct ExtraTokens {
-    /// By place of the plant.
-    pub(super) tokens: Vec<(PlaceId, u64)>,
-    pub(super) is_fewest: bool,
-}
-
 /// Per place of the subnet, what one period has to borrow.
-fn borrowed(plant: &Plant, piece: &Piece) -> Option<Vec<u64>> {
-    let is_buffer: Vec<bool> = piece.places.iter().map(|&place| plant.is_buffer[place]).collect();
-    borrowed_tokens(&piece.problem, &linear::period(piece.net()).ok()??, &is_buffer)
+fn borrowed(plant: SspPlant<'_>, subnet: &SimplifiedSubnet) -> Option<Vec<u64>> {
+    let is_buffer: Vec<bool> = subnet.places.iter().map(|&place| plant.is_buffer[place]).collect();
+    borrowed_tokens(&subnet.problem, &linear::period(subnet.net()).ok()??, &is_buffer)
 }
 
 /// A set that suffices, found without any search.
-pub(super) fn sufficient(plant: &Plant, piece: &Piece) -> Option<Vec<(PlaceId, u64)>> {
-    Some(piece.places.iter().copied().zip(borrowed(plant, piece)?).filter(|&(_, more)| more > 0).collect())
+pub(super) fn sufficient(plant: SspPlant<'_>, subnets: &[SimplifiedSubnet]) -> Option<Vec<(PlaceId, u64)>> {
+    let of_subnet = |subnet: &SimplifiedSubnet| {
+        let tokens = subnet.places.iter().copied().zip(borrowed(plant, subnet)?).filter(|&(_, more)| more > 0);
+        Some(tokens.collect::<Vec<_>>()).filter(|tokens| !tokens.is_empty())
+    };
+    Some(subnets.iter().map(of_subnet).collect::<Option<Vec<_>>>()?.concat())
 }
 
-pub(super) fn for_subnet(plant: &Plant, piece: &Piece, limits: &Limits) -> Option<ExtraTokens> {
-    let net = piece.net();
-    let buffers: Vec<PlaceId> = net.places().filter(|&place| plant.is_buffer[piece.places[place]]).collect();
-    let borrowed = borrowed(plant, piece)?;
-    let per_try = limits.attempt(net, WORK_PER_TRY);
-    let mut problem = piece.problem.clone();
+/// The smallest set that the budget finds.
+pub(super) fn for_subnets(plant: SspPlant<'_>, subnets: &[SimplifiedSubnet], budget: &Budget) -> Option<ExtraTokens> {
+    let extras: Vec<ExtraTokens> =
+        subnets.iter().map(|subnet| for_subnet(plant, subnet, budget)).collect::<Option<_>>()?;
+    Some(ExtraTokens {
+        is_fewest: extras.iter().all(|extra| extra.is_fewest),
+        tokens: extras.into_iter().flat_map(|extra| extra.tokens).collect(),
+    })
+}
+
+fn for_subnet(plant: SspPlant<'_>, subnet: &SimplifiedSubnet, budget: &Budget) -> Option<ExtraTokens> {
+    let net = subnet.net();
+    let buffers: Vec<PlaceId> = net.places().filter(|&place| plant.is_buffer[subnet.places[place]]).collect();
+    let borrowed = borrowed(plant, subnet)?;
+    let per_try = budget.for_net(net, budget.work.token_set);
+    let mut problem = subnet.problem.clone();
     let suffices = |extra: &[u64]| {
         for (&buffer, &more) in buffers.iter().zip(extra) {
             problem.net.initial[buffer] = net.initial[buffer].checked_add(more)?;
@@ -48,13 +53,13 @@ pub(super) fn for_subnet(plant: &Plant, piece: &Piece, limits: &Limits) -> Optio
             found => Some(found.is_ok()),
         }
     };
-    let tries = limits.work(WORK) / (net.place_count() + net.transition_count());
+    let tries = budget.work.token_sets / (net.place_count() + net.transition_count());
     let (extra, is_fewest) = minimise(buffers.iter().map(|&buffer| borrowed[buffer]).collect(), tries, suffices);
     let tokens = buffers
         .iter()
         .zip(extra)
         .filter(|&(_, more)| more > 0)
-        .map(|(&buffer, more)| (piece.places[buffer], more))
+        .map(|(&buffer, more)| (subnet.places[buffer], more))
         .collect();
     Some(ExtraTokens { tokens, is_fewest })
 }

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <project xmlns="http://www.plcopen.org/xml/tc6_0201">
   {#- The schema demands a time; a fixed one keeps the output the same from run to run. #}
-  <fileHeader companyName="livenet" productName="livenet" productVersion="{{ VERSION }}" creationDateTime="1970-01-01T00:00:00" contentDescription="Generated from {{ self::comment(subject.file) }}. Proved {{ subject.proof_sentence() }}."/>
+  <fileHeader companyName="livenet" productName="livenet" productVersion="{{ VERSION }}" creationDateTime="1970-01-01T00:00:00" contentDescription="Generated from {{ self::comment(controlled.file) }}. Proved {{ controlled.proof_sentence() }}."/>
   <contentHeader name="{{ name }}" version="1">
     <coordinateInfo><fbd><scaling x="1" y="1"/></fbd><ld><scaling x="1" y="1"/></ld><sfc><scaling x="1" y="1"/></sfc></coordinateInfo>
   </contentHeader>

@@ -1,16 +1,16 @@
-<controller strategy="{{ subject.strategies().join(" ") }}">
-        <proof>{{ subject.proof_sentence() }}</proof>
+<controller strategy="{{ controlled.strategies().join(" ") }}">
+        <proof>{{ controlled.proof_sentence() }}</proof>
 {%- for (agent, cycle) in cycles %}
         <cycle of="{{ agent }}" name="{{ cycle.name }}" transitions="{{ self.transitions(cycle.transitions) }}" takes="{{ self.bag(cycle.takes) }}" gives="{{ self.bag(cycle.gives) }}"/>
 {%- endfor %}
 {%- for (name, guard) in self.guards() %}
         <guard for="{{ name }}">{{ guard }}</guard>
 {%- endfor %}
-{%- for (id, place) in subject.controller().place_ids() %}
-        <controlPlace name="{{ subject.place_name(id.clone()) }}" of="{{ self.agent(place.owner) }}" tokens="{{ place.tokens }}"/>
+{%- for (id, place) in controlled.controller().place_ids() %}
+        <controlPlace name="{{ controlled.place_name(id.clone()) }}" of="{{ self.device(place.owner) }}" tokens="{{ place.tokens }}"/>
 {%- endfor %}
 {%- for (step, name) in self.moves() %}
-        <move of="{{ self.agent(step.agent) }}"{% if let Some(name) = name %} for="{{ name }}"{% endif %} takes="{{ self.bag(step.takes) }}" gives="{{ self.bag(step.gives) }}"
+        <move of="{{ self.device(step.device) }}"{% if let Some(name) = name %} for="{{ name }}"{% endif %} takes="{{ self.bag(step.takes) }}" gives="{{ self.bag(step.gives) }}"
 {%- if !step.reads.is_empty() %} reads="{{ self.bag(step.reads) }}"{% endif %}/>
 {%- endfor %}
       </controller>

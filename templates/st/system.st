@@ -1,18 +1,18 @@
 fault := FALSE;
 {%- for unit in calls %}
 
-a_{{ unit.agent }}(
+a_{{ unit.device }}(
   reset := reset
 {%- for (input, source) in unit.inputs %},
   {{ input }} := {{ source }}
 {%- endfor %});
-fault := fault OR a_{{ unit.agent }}.fault;
-place_{{ unit.agent }} := a_{{ unit.agent }}.place;
+fault := fault OR a_{{ unit.device }}.fault;
+place_{{ unit.device }} := a_{{ unit.device }}.place;
 {%- for name in unit.transitions %}
-can_{{ name }} := a_{{ unit.agent }}.can_{{ name }};
-did_{{ name }} := a_{{ unit.agent }}.did_{{ name }};
+can_{{ name }} := a_{{ unit.device }}.can_{{ name }};
+did_{{ name }} := a_{{ unit.device }}.did_{{ name }};
 {%- endfor %}
-{%- for name in unit.buffers %}
-lvl_{{ name }} := a_{{ unit.agent }}.lvl_{{ name }};
+{%- for name in unit.levels %}
+lvl_{{ name }} := a_{{ unit.device }}.lvl_{{ name }};
 {%- endfor %}
 {%- endfor %}

@@ -8,6 +8,7 @@ mod formats;
 mod generated_rust;
 mod generated_st;
 mod hard_nets;
+mod imports;
 mod inference;
 mod paper;
 mod permissive;

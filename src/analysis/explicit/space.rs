@@ -5,7 +5,7 @@ use super::packing::{self, Packing, bits_for};
 use super::paths::{NONE, Pump, SearchTree};
 use super::store::{self, Store};
 use super::stubborn::Stubborn;
-use crate::analysis::{Exceeded, Limits};
+use crate::analysis::{Budget, Exceeded};
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 
 /// Successors are looked up in batches of about this many words.
@@ -85,9 +85,9 @@ impl<'a> StateSpace<'a> {
         Self { stubborn: Some(Stubborn::new(net)), ..Self::new(net) }
     }
 
-    pub(crate) fn explore(net: &'a Net, limits: &Limits) -> Result<Self, Stop> {
+    pub(crate) fn explore(net: &'a Net, budget: &Budget) -> Result<Self, Stop> {
         let mut space = Self::new(net);
-        space.run(limits, &|_| ())?;
+        space.run(budget, &|_| ())?;
         Ok(space)
     }
 
@@ -138,7 +138,7 @@ impl<'a> StateSpace<'a> {
     }
 
     /// `progress` hears the number of markings found so far.
-    pub(crate) fn run(&mut self, limits: &Limits, progress: &dyn Fn(usize)) -> Result<(), Stop> {
+    pub(crate) fn run(&mut self, budget: &Budget, progress: &dyn Fn(usize)) -> Result<(), Stop> {
         let mut scratch = Scratch::default();
         let (mut next_pump_check, mut next_report) = (FIRST_PUMP_CHECK, 0);
         while self.shortcuts.len() < self.len() {
@@ -147,10 +147,10 @@ impl<'a> StateSpace<'a> {
                 continue;
             }
             self.absorb(&mut scratch);
-            let exceeded = if self.len() > limits.markings.min(store::CAPACITY) {
+            let exceeded = if self.len() > budget.markings.min(store::CAPACITY) {
                 Some(Exceeded::Markings)
             } else {
-                (self.store.bytes() + self.len() * BOOKKEEPING_BYTES > limits.bytes()).then_some(Exceeded::Memory)
+                (self.store.bytes() + self.len() * BOOKKEEPING_BYTES > budget.bytes()).then_some(Exceeded::Memory)
             };
             if exceeded.is_some() || self.len() >= next_pump_check {
                 next_pump_check = self.len() * 4;

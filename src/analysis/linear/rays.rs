@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::expand::Expander;
 use super::supports::{SupportTree, Supports};
 use super::system::{Semiflow, Sparse, System};
-use crate::analysis::{Exceeded, Limits};
+use crate::analysis::{Budget, Exceeded};
 use crate::net::Partition;
 
 impl System {
@@ -25,7 +25,7 @@ impl System {
             .collect()
     }
 
-    pub(crate) fn minimal_solutions(mut self, limits: &Limits) -> Result<Vec<Semiflow>, Exceeded> {
+    pub(crate) fn minimal_solutions(mut self, budget: &Budget) -> Result<Vec<Semiflow>, Exceeded> {
         self.presolve()?;
         let basis = self.choose_basis()?;
         let mut is_basic = vec![false; self.open.len()];
@@ -43,17 +43,17 @@ impl System {
             for &free in block.iter().filter(|&&unknown| !is_basic[unknown]) {
                 let ray = self.complete(&basis, &[free])?;
                 cone.push_unit(column[free], ray.into_iter().map(|(unknown, value)| (column[unknown], value)))?;
-                cone.check(0, limits)?;
+                cone.check(0, budget)?;
             }
-            cone.cut_by((0..block.len()).filter(|&at| is_basic[block[at]]).collect(), limits)?;
+            cone.cut_by((0..block.len()).filter(|&at| is_basic[block[at]]).collect(), budget)?;
             for ray in cone.values.chunks(block.len()) {
                 let entries = block.iter().zip(ray).filter(|(_, value)| **value != 0);
                 let solution = expander.expand(entries.map(|(&unknown, &value)| (unknown, i128::from(value))))?;
                 bytes += size_of_val(solution.as_slice());
                 solutions.push(solution);
-                if solutions.len() > limits.semiflows {
+                if solutions.len() > budget.semiflows {
                     return Err(Exceeded::Semiflows);
-                } else if bytes > limits.bytes() {
+                } else if bytes > budget.bytes() {
                     return Err(Exceeded::Memory);
                 }
             }
@@ -94,18 +94,18 @@ impl Cone {
         Ok(())
     }
 
-    fn check(&self, more: usize, limits: &Limits) -> Result<(), Exceeded> {
+    fn check(&self, more: usize, budget: &Budget) -> Result<(), Exceeded> {
         // Cones along the way can have more rays than the last one.
-        if self.len() + more > limits.semiflows.saturating_mul(4).saturating_add(self.width) {
+        if self.len() + more > budget.semiflows.saturating_mul(4).saturating_add(self.width) {
             Err(Exceeded::Semiflows)
-        } else if (self.len() + more).saturating_mul(self.width * 16) > limits.bytes() {
+        } else if (self.len() + more).saturating_mul(self.width * 16) > budget.bytes() {
             Err(Exceeded::Memory)
         } else {
             Ok(())
         }
     }
 
-    fn cut_by(&mut self, mut columns: Vec<usize>, limits: &Limits) -> Result<(), Exceeded> {
+    fn cut_by(&mut self, mut columns: Vec<usize>, budget: &Budget) -> Result<(), Exceeded> {
         for done in 0..columns.len() {
             let mut signs = vec![(0_u64, 0_u64); columns.len()];
             for ray in self.values.chunks(self.width) {
@@ -114,12 +114,12 @@ impl Cone {
                 }
             }
             let Some(cheapest) = (0..columns.len()).min_by_key(|&at| signs[at].0 * signs[at].1) else { break };
-            *self = self.cut(columns.remove(cheapest), done, limits)?;
+            *self = self.cut(columns.remove(cheapest), done, budget)?;
         }
         Ok(())
     }
 
-    fn cut(&self, column: usize, cuts_so_far: usize, limits: &Limits) -> Result<Self, Exceeded> {
+    fn cut(&self, column: usize, cuts_so_far: usize, budget: &Budget) -> Result<Self, Exceeded> {
         let with_sign = |sign: i64| (0..self.len()).filter(move |&ray| self.ray(ray)[column].signum() == sign);
         let (positive, negative): (Vec<_>, Vec<_>) = (with_sign(1).collect(), with_sign(-1).collect());
         let mut next = Self::new(self.width);
@@ -137,7 +137,7 @@ impl Cone {
         for batch in positive.chunks(256) {
             let partners = |&ray: &usize| tree.adjacent(ray, &negative, cuts_so_far + 2);
             let partners: Vec<Vec<usize>> = batch.par_iter().with_min_len(16).map(partners).collect();
-            next.check(partners.iter().map(Vec::len).sum(), limits)?;
+            next.check(partners.iter().map(Vec::len).sum(), budget)?;
             for (&a, partners) in batch.iter().zip(partners) {
                 for b in partners {
                     combine(self.ray(a), self.ray(b), column, &mut next.values)?;

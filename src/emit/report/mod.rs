@@ -6,27 +6,28 @@ use askama::Template;
 use picture::Picture;
 use serde_json::{Value, json};
 
-use super::program::{Changes, Way};
-use super::{Program, Subject, VERSION, nets};
+use super::{VERSION, nets};
+use crate::control::{Changes, Way};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::words::count;
 use crate::document::Role;
+use crate::explain::ControlledPlant;
 use crate::layout;
 use crate::net::{Bag, PlaceId, TransitionId};
-use crate::ssp::AgentId;
+use crate::plant::DeviceId;
 use crate::synthesis::AsDrawn;
 
 #[derive(Template)]
 #[template(path = "report/page.html")]
 struct Page<'a> {
-    subject: &'a Subject,
+    controlled: &'a ControlledPlant,
     plant: Picture,
     control: Picture,
     trace: Vec<&'a str>,
     guards: Vec<Guard<'a>>,
     /// Name, agent, tokens and meaning of each control place.
-    stores: Vec<(&'a str, &'a str, u64, &'a str)>,
-    treatments: Vec<Vec<String>>,
+    stores: Vec<(&'a str, &'a str, u64, String)>,
+    subnets: Vec<Vec<String>>,
     data: String,
 }
 
@@ -37,66 +38,67 @@ struct Guard<'a> {
     condition: String,
 }
 
-pub(crate) fn page(subject: &Subject, program: &Program) -> Result<String, Diagnostic> {
-    let plant = &subject.plant;
-    let agent_name = |agent: AgentId| plant.agents[agent].name.as_str();
-    let mut drawn = subject.document.clone();
+pub(crate) fn page(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
+    let plant = &controlled.plant;
+    let device_name = |device: DeviceId| plant.devices[device].name.as_str();
+    let mut drawn = controlled.document.clone();
     layout::flatten(&mut drawn);
     drawn.simplify_arcs()?;
-    for (transition, step) in drawn.transitions.iter_mut().zip(&plant.steps) {
-        transition.node.role = Some((Role::Agent(agent_name(step.agent).to_owned()), transition.node.span));
+    for (transition, &device) in drawn.transitions.iter_mut().zip(&plant.device_of) {
+        transition.node.role = Some((Role::Agent(device_name(device).to_owned()), transition.node.span));
     }
     let guard = |&transition: &TransitionId| {
         let term = |(place, weight)| {
             if weight == 1 {
-                subject.place_name(place).to_owned()
+                controlled.place_name(place).to_owned()
             } else {
-                format!("{weight} {}", subject.place_name(place))
+                format!("{weight} {}", controlled.place_name(place))
             }
         };
         Guard {
-            agent: agent_name(plant.steps[transition].agent),
-            transition: subject.transition_name(transition),
+            agent: device_name(plant.device_of[transition]),
+            transition: controlled.transition_name(transition),
             needs: plant.net.pre[transition].iter().map(term).collect::<Vec<_>>().join(" + "),
             condition: if plant.uncontrollable[transition] {
                 "always: it is uncontrollable".to_owned()
             } else {
-                program.guard(subject, transition)
+                controlled.guard(transition)
             },
         }
     };
-    let trace = if let AsDrawn::Blocks(trap) = &subject.synthesis.as_drawn { &trap.trace[..] } else { &[] };
-    let stores = subject
+    let trace = if let AsDrawn::Blocks(trap) = &controlled.synthesis.as_drawn { &trap.trace[..] } else { &[] };
+    let stores = controlled
         .controller()
         .place_ids()
-        .map(|(id, place)| (subject.place_name(id), agent_name(place.owner), place.tokens, place.meaning.as_str()));
+        .map(|(id, place)| (controlled.place_name(id), device_name(place.owner), place.tokens, controlled.meaning(id)));
     let page = Page {
-        subject,
-        plant: Picture::new("plant", drawn, &plant.agents),
-        control: Picture::new("control", nets::control_document(subject)?, &plant.agents),
-        trace: trace.iter().map(|&transition| subject.transition_name(transition)).collect(),
-        guards: plant.agents.iter().flat_map(|agent| &agent.transitions).map(guard).collect(),
+        controlled,
+        plant: Picture::new("plant", drawn, &plant.devices),
+        control: Picture::new("control", nets::control_document(controlled)?, &plant.devices),
+        trace: trace.iter().map(|&transition| controlled.transition_name(transition)).collect(),
+        guards: plant.devices.iter().flat_map(|device| &device.transitions).map(guard).collect(),
         stores: stores.collect(),
-        treatments: subject.synthesis.treatments.iter().map(|treatment| subject.treatment_lines(treatment)).collect(),
+        subnets: controlled.subnets().map(|subnet| subnet.lines()).collect(),
         // Without a `<`, nothing in it can end the script element.
-        data: game(subject, program, trace).to_string().replace('<', "\\u003c"),
+        data: game(controlled, trace).to_string().replace('<', "\\u003c"),
     };
     Ok(page.render()?)
 }
 
 /// The program for the token game. Counts are strings, since JavaScript's numbers have only 53 bits.
-fn game(subject: &Subject, program: &Program, trace: &[TransitionId]) -> Value {
+fn game(controlled: &ControlledPlant, trace: &[TransitionId]) -> Value {
+    let program = controlled.program();
     let bag = |bag: &Bag| bag.iter().map(|(place, weight)| json!([place, weight.to_string()])).collect::<Value>();
     let changes =
         |changes: &Changes| changes.iter().map(|(place, change)| json!([place, change.to_string()])).collect::<Value>();
     let way =
         |way: &Way| json!({"from": way.from, "to": way.to, "needs": bag(&way.needs), "changes": changes(&way.changes)});
-    let place = |place| json!({"name": subject.place_name(place), "meaning": subject.meaning(place), "start": subject.initial(place).to_string()});
+    let place = |place| json!({"name": controlled.place_name(place), "meaning": controlled.meaning(place), "start": controlled.initial(place).to_string()});
     let transition = |id: TransitionId| {
-        let (net, rule) = (&subject.plant.net, &program.rules[id]);
+        let (net, rule) = (&controlled.plant.net, &program.rules[id]);
         json!({
-            "name": subject.transition_name(id),
-            "agent": subject.plant.steps[id].agent,
+            "name": controlled.transition_name(id),
+            "agent": controlled.plant.device_of[id],
             "pre": bag(&net.pre[id]),
             "post": bag(&net.post[id]),
             "narrows": rule.narrows,
@@ -104,9 +106,9 @@ fn game(subject: &Subject, program: &Program, trace: &[TransitionId]) -> Value {
         })
     };
     json!({
-        "places": PlaceId::range(subject.place_count()).map(place).collect::<Value>(),
-        "transitions": subject.plant.net.transitions().map(transition).collect::<Value>(),
-        "agents": subject.plant.agents.iter().zip(&program.units).map(|(agent, unit)| json!({"name": agent.name, "running": unit.running})).collect::<Value>(),
+        "places": PlaceId::range(controlled.place_count()).map(place).collect::<Value>(),
+        "transitions": controlled.plant.net.transitions().map(transition).collect::<Value>(),
+        "agents": controlled.plant.devices.iter().zip(&program.units).map(|(agent, unit)| json!({"name": agent.name, "running": unit.running})).collect::<Value>(),
         "silent": program.units.iter().flat_map(|unit| &unit.silent).map(way).collect::<Value>(),
         "trace": trace,
     })

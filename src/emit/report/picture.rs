@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::document::{Arc, Document, Node, Point, Role};
 use crate::layout::{bounds, route};
-use crate::ssp::Agent;
+use crate::plant::Device;
 
 const RADIUS: f64 = 17.0;
 const CHARACTER_WIDTH: f64 = 7.6;
@@ -99,7 +99,7 @@ impl Picture {
     }
 
     /// Nodes get the colour of the agent that their role names.
-    pub(super) fn new(name: &'static str, mut document: Document, agents: &[Agent]) -> Self {
+    pub(super) fn new(name: &'static str, mut document: Document, agents: &[Device]) -> Self {
         spread(&mut document);
         route(&mut document, 0);
         let numbers: FxHashMap<&str, usize> = agents.iter().map(|agent| agent.name.as_str()).zip(0..).collect();

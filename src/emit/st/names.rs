@@ -2,28 +2,29 @@
 
 use crate::diagnostic::words::one_line;
 use crate::emit::identifiers::Identifiers;
-use crate::emit::{Program, Subject};
+use crate::explain::ControlledPlant;
 use crate::net::PlaceId;
 
 const MAX_COMMENT: usize = 400;
 
 pub(super) struct Names {
     pub(super) system: String,
-    pub(super) agents: Vec<String>,
+    pub(super) devices: Vec<String>,
     pub(super) transitions: Vec<String>,
-    /// Per place of the closed loop; empty for the agents' own places.
+    /// Per place of the closed loop; empty for the devices' states.
     pub(super) places: Vec<String>,
     /// Per signal: `_store`, or `2_store` for the second of several senders.
     pub(super) inputs: Vec<String>,
 }
 
 impl Names {
-    pub(super) fn new(subject: &Subject, program: &Program) -> Self {
+    pub(super) fn new(controlled: &ControlledPlant) -> Self {
+        let program = controlled.program();
         let [mut blocks, mut transitions, mut stores] = [(); 3].map(|()| Identifiers::suffixes());
-        let agents = subject.plant.agents.iter().map(|agent| blocks.add(&agent.name)).collect();
-        let is_named = |place: PlaceId| subject.plant.is_buffer.get(place.index()) != Some(&false);
-        let place = |place| if is_named(place) { stores.add(subject.place_name(place)) } else { String::new() };
-        let places: Vec<String> = PlaceId::range(subject.place_count()).map(place).collect();
+        let devices = controlled.plant.devices.iter().map(|device| blocks.add(&device.name)).collect();
+        let is_named = |place: PlaceId| controlled.plant.is_state.get(place.index()) != Some(&true);
+        let place = |place| if is_named(place) { stores.add(controlled.place_name(place)) } else { String::new() };
+        let places: Vec<String> = PlaceId::range(controlled.place_count()).map(place).collect();
         let mut inputs = Vec::new();
         for senders in program.signals.chunk_by(|a, b| a.store == b.store) {
             let name = &places[senders[0].store];
@@ -33,13 +34,13 @@ impl Names {
             );
         }
         Self {
-            system: blocks.add(&format!("{}_all", subject.document.title())),
-            agents,
-            transitions: subject
+            system: blocks.add(&format!("{}_all", controlled.document.title())),
+            devices,
+            transitions: controlled
                 .plant
                 .net
                 .transitions()
-                .map(|transition| transitions.add(subject.transition_name(transition)))
+                .map(|transition| transitions.add(controlled.transition_name(transition)))
                 .collect(),
             places,
             inputs,

@@ -4,7 +4,8 @@ use askama::Template;
 
 use super::names::{Names, comment};
 use crate::diagnostic::Diagnostic;
-use crate::emit::{Machine, Program, Subject, VERSION};
+use crate::emit::VERSION;
+use crate::explain::ControlledPlant;
 use crate::net::TransitionId;
 
 const STEPS: usize = 100;
@@ -14,7 +15,7 @@ const GUARDS_CHECKED: usize = 24;
 #[derive(Template)]
 #[template(path = "st/self_test.st")]
 struct SelfTest<'a> {
-    subject: &'a Subject,
+    controlled: &'a ControlledPlant,
     system: &'a str,
     steps: Vec<Step<'a>>,
 }
@@ -25,10 +26,10 @@ struct Step<'a> {
     guards: Vec<(&'a str, bool)>,
 }
 
-pub(crate) fn self_test(subject: &Subject, program: &Program) -> Result<String, Diagnostic> {
-    subject.bounds()?;
-    let (names, net) = (Names::new(subject, program), &subject.plant.net);
-    let (mut machine, mut random) = (Machine::new(subject, program), fastrand::Rng::with_seed(1));
+pub(crate) fn self_test(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
+    controlled.bounds()?;
+    let (names, net) = (Names::new(controlled), &controlled.plant.net);
+    let (mut machine, mut random) = (controlled.machine(), fastrand::Rng::with_seed(1));
     let mut firings = vec![0_u32; net.transition_count()];
     let mut steps = Vec::new();
     for _ in 0..STEPS {
@@ -42,11 +43,11 @@ pub(crate) fn self_test(subject: &Subject, program: &Program) -> Result<String, 
         let guard = |transition: TransitionId| (names.transitions[transition].as_str(), machine.permits(transition));
         steps.push(Step {
             name: &names.transitions[chosen],
-            input: if subject.plant.uncontrollable[chosen] { "evt" } else { "req" },
+            input: if controlled.plant.uncontrollable[chosen] { "evt" } else { "req" },
             guards: (first..net.transition_count()).take(GUARDS_CHECKED).map(TransitionId::new).map(guard).collect(),
         });
         firings[chosen] += 1;
         machine.fire(chosen);
     }
-    Ok(SelfTest { subject, system: &names.system, steps }.render()?)
+    Ok(SelfTest { controlled, system: &names.system, steps }.render()?)
 }

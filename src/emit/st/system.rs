@@ -1,10 +1,10 @@
-//! The function block that runs all agents on one PLC.
+//! The function block that runs all devices on one PLC.
 
 use askama::Template;
 
+use super::block::{Block, Scope, Section};
 use super::names::Names;
-use super::{Block, Scope, Section};
-use crate::emit::{Program, Subject};
+use crate::explain::ControlledPlant;
 
 #[derive(Template)]
 #[template(path = "st/system.st")]
@@ -13,40 +13,41 @@ struct Body<'a> {
 }
 
 struct Call<'a> {
-    agent: &'a str,
-    /// Each input of the agent's block, with its source.
+    device: &'a str,
+    /// Each input of the device's block, with its source.
     inputs: Vec<(String, String)>,
     transitions: Vec<&'a str>,
-    buffers: Vec<&'a str>,
+    levels: Vec<&'a str>,
 }
 
-pub(super) fn block(subject: &Subject, program: &Program, names: &Names) -> askama::Result<Block> {
+pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Result<Block> {
+    let program = controlled.program();
     let [mut inputs, mut outputs, mut instances] = [Scope::Input, Scope::Output, Scope::Local].map(Section::new);
     inputs.declare("reset", "BOOL", "");
     outputs.declare("fault", "BOOL", "some agent has a fault");
     let mut calls = Vec::new();
-    for ((agent, unit), name) in subject.plant.agents.iter().zip(&program.units).zip(&names.agents) {
+    for ((device, unit), name) in controlled.plant.devices.iter().zip(&program.units).zip(&names.devices) {
         instances.declare(format!("a_{name}"), &format!("FB_{name}"), "");
         outputs.declare(format!("place_{name}"), "DINT", "");
         let mut call = Call {
-            agent: name,
+            device: name,
             inputs: Vec::new(),
-            transitions: agent.transitions.iter().map(|&transition| names.transitions[transition].as_str()).collect(),
-            buffers: agent.buffers.iter().map(|&buffer| names.places[buffer].as_str()).collect(),
+            transitions: device.transitions.iter().map(|&transition| names.transitions[transition].as_str()).collect(),
+            levels: device.stores.iter().map(|&store| names.places[store].as_str()).collect(),
         };
-        for (&transition, name) in agent.transitions.iter().zip(&call.transitions) {
-            let input = format!("{}_{name}", if subject.plant.uncontrollable[transition] { "evt" } else { "req" });
+        for (&transition, name) in device.transitions.iter().zip(&call.transitions) {
+            let input = format!("{}_{name}", if controlled.plant.uncontrollable[transition] { "evt" } else { "req" });
             inputs.declare(&input, "BOOL", "");
             outputs.declare(format!("can_{name}"), "BOOL", "");
             outputs.declare(format!("did_{name}"), "BOOL", "");
             call.inputs.push((input.clone(), input));
         }
-        call.buffers.iter().for_each(|name| _ = outputs.declare(format!("lvl_{name}"), "DINT", ""));
+        call.levels.iter().for_each(|name| _ = outputs.declare(format!("lvl_{name}"), "DINT", ""));
         for &index in &unit.inputs {
             let signal = program.signals[index];
             call.inputs.push((
                 format!("rx{}", names.inputs[index]),
-                format!("a_{}.tx_{}", names.agents[signal.sender], names.places[signal.store]),
+                format!("a_{}.tx_{}", names.devices[signal.sender], names.places[signal.store]),
             ));
         }
         calls.push(call);

@@ -25,8 +25,8 @@ pub(super) struct Attempt<'a> {
     pub(super) trace: Vec<TransitionId>,
     queues: Vec<VecDeque<TransitionId>>,
     /// Places whose queue may hold an enabled transition.
-    stirred: VecDeque<PlaceId>,
-    is_stirred: Vec<bool>,
+    pending: VecDeque<PlaceId>,
+    is_pending: Vec<bool>,
     /// Per place, a seed for its queue. Odd seeds let a transition repeat before the next one gets its turn.
     seeds: &'a [u64],
     last_exits: &'a LastExits,
@@ -65,17 +65,17 @@ impl<'a> Attempt<'a> {
             unfinished,
             trace,
             queues,
-            stirred: net.places().collect(),
-            is_stirred: vec![true; net.place_count()],
+            pending: net.places().collect(),
+            is_pending: vec![true; net.place_count()],
             seeds,
             last_exits,
             work,
         }
     }
 
-    fn stir(&mut self, place: PlaceId) {
-        if !std::mem::replace(&mut self.is_stirred[place], true) {
-            self.stirred.push_back(place);
+    fn revisit(&mut self, place: PlaceId) {
+        if !std::mem::replace(&mut self.is_pending[place], true) {
+            self.pending.push_back(place);
         }
     }
 
@@ -87,8 +87,8 @@ impl<'a> Attempt<'a> {
 
     /// Fires until nothing more can, and tells whether all counts are used up. `None` if the work or the tokens ran over.
     pub(super) fn run(&mut self) -> Option<bool> {
-        while let Some(place) = self.stirred.pop_front() {
-            self.is_stirred[place] = false;
+        while let Some(place) = self.pending.pop_front() {
+            self.is_pending[place] = false;
             for _ in 0..self.queues[place].len() {
                 let Some(transition) = (self.marking[place] > 0).then(|| self.queues[place].pop_front()).flatten()
                 else {
@@ -120,7 +120,7 @@ impl<'a> Attempt<'a> {
         } else {
             queue.push_back(transition)
         }
-        self.net.post[transition].places().chain([queued_at]).for_each(|place| self.stir(place));
+        self.net.post[transition].places().chain([queued_at]).for_each(|place| self.revisit(place));
         Some(())
     }
 
@@ -144,14 +144,14 @@ pub(super) fn last_exits(problem: &Problem) -> LastExits {
     let net = &problem.net;
     let (consumers, producers) = (net.consumers(), net.producers());
     let mut is_own = vec![false; net.place_count()];
-    problem.seats.iter().flatten().for_each(|seat| is_own[seat.from] = true);
+    problem.steps.iter().flatten().for_each(|step| is_own[step.from] = true);
     let mut queue: VecDeque<PlaceId> =
         net.places().filter(|&place| net.initial[place] > 0 && std::mem::take(&mut is_own[place])).collect();
     let mut exits = LastExits::default();
     while let Some(place) = queue.pop_front() {
         for &exit in &producers[place] {
             if let Some(from) =
-                problem.seats[exit].map(|seat| seat.from).filter(|&from| std::mem::take(&mut is_own[from]))
+                problem.steps[exit].map(|step| step.from).filter(|&from| std::mem::take(&mut is_own[from]))
             {
                 exits.insert(exit, (from, consumers[from].iter().copied().filter(|&other| other != exit).collect()));
                 queue.push_back(from);
@@ -219,7 +219,7 @@ pub(crate) fn borrowed_tokens(problem: &Problem, counts: &[u64], is_buffer: &[bo
         for (place, lack) in lack(cheapest).collect::<Vec<_>>() {
             borrowed[place] = borrowed[place].checked_add(lack)?;
             attempt.marking[place] += lack;
-            attempt.stir(place);
+            attempt.revisit(place);
         }
     }
     Some(borrowed)

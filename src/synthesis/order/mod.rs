@@ -7,8 +7,8 @@ mod turns;
 pub(super) use guided::{borrowed_tokens, fires_fully};
 pub(super) use round::{NoRound, find_round};
 
-use super::simplified::{Grain, Piece};
-use crate::analysis::{Exceeded, Limits};
+use super::simplified::{SimplifiedNet, SimplifiedSubnet};
+use crate::analysis::{Budget, Exceeded};
 use crate::net::{Partition, TransitionId};
 use crate::proof::{Effort, Verdict};
 
@@ -16,24 +16,28 @@ use crate::proof::{Effort, Verdict};
 const MAX_RELAXED: usize = 4_000;
 
 /// `Ok(None)` if a round exists, but only by deciding choices that are uncontrollable.
-pub(super) fn add_turns(grain: &Grain<'_>, piece: &Piece, limits: &Limits) -> Result<Option<Piece>, NoRound> {
-    let run = find_round(&piece.problem, limits)?;
-    let mut ordered = conflicts(piece);
+pub(super) fn add_turns(
+    simplified: &SimplifiedNet<'_>,
+    subnet: &SimplifiedSubnet,
+    budget: &Budget,
+) -> Result<Option<SimplifiedSubnet>, NoRound> {
+    let run = find_round(&subnet.problem, budget)?;
+    let mut ordered = conflicts(subnet);
     let all = ordered.len();
-    ordered.retain(|conflict| conflict.iter().all(|&transition| grain.is_controllable(piece.jobs[transition])));
+    ordered.retain(|conflict| conflict.iter().all(|&transition| simplified.is_controllable(subnet.jobs[transition])));
     let build = |conflicts: &[Vec<TransitionId>]| {
-        turns::impose(grain, piece, conflicts, &run).map_err(Exceeded::from).map_err(NoRound::Undecided)
+        turns::impose(simplified, subnet, conflicts, &run).map_err(Exceeded::from).map_err(NoRound::Undecided)
     };
-    let is_live = |piece: &Piece, effort| matches!(piece.problem.decide(effort, limits), Verdict::Live(_));
+    let is_live = |subnet: &SimplifiedSubnet, effort| matches!(subnet.problem.decide(effort, budget), Verdict::Live(_));
     let mut best = build(&ordered)?;
     if ordered.len() < all && !is_live(&best, Effort::Attempt) {
         return Ok(None);
     }
-    let affordable = ordered.len() * piece.jobs.len() <= MAX_RELAXED;
+    let affordable = ordered.len() * subnet.jobs.len() <= MAX_RELAXED;
     for index in (0..ordered.len()).rev().filter(|_| affordable) {
         let conflict = ordered.remove(index);
         match build(&ordered)? {
-            freer if !ordered.is_empty() && is_live(&freer, Effort::Glance) => best = freer,
+            freer if !ordered.is_empty() && is_live(&freer, Effort::Brief) => best = freer,
             _ => ordered.insert(index, conflict),
         }
     }
@@ -41,11 +45,11 @@ pub(super) fn add_turns(grain: &Grain<'_>, piece: &Piece, limits: &Limits) -> Re
 }
 
 /// Cycles compete through the buffers that they share. Single transitions compete only where they leave one place.
-fn conflicts(piece: &Piece) -> Vec<Vec<TransitionId>> {
-    let net = piece.net();
+fn conflicts(subnet: &SimplifiedSubnet) -> Vec<Vec<TransitionId>> {
+    let net = subnet.net();
     let mut partition = Partition::new(net.transition_count());
     for (place, takers) in net.places().zip(net.consumers()) {
-        let competes = |&&taker: &&TransitionId| piece.problem.seats[taker].is_none_or(|seat| seat.from == place);
+        let competes = |&&taker: &&TransitionId| subnet.problem.steps[taker].is_none_or(|step| step.from == place);
         partition.join_all(takers.iter().filter(competes).map(|taker| taker.index()));
     }
     partition

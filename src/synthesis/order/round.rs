@@ -3,12 +3,12 @@
 
 use super::guided::{Attempt, LastExits, last_exits};
 use crate::analysis::explicit::{self, Graph, StateId, StateSpace, Stop};
-use crate::analysis::{Exceeded, Limits, linear};
+use crate::analysis::{Budget, Exceeded, linear};
 use crate::net::{Net, TransitionId};
 use crate::proof::Problem;
 
-/// Looks at transitions for all guided attempts: so many, and more for each transition.
-const GUIDED_WORK: (usize, usize) = (20_000_000, 400);
+/// Added to the budget of the guided attempts.
+const WORK_PER_TRANSITION: usize = 400;
 /// Attempts in all: so many, and one more for each place.
 const ATTEMPTS: usize = 8;
 /// How often an attempt goes on from where it got stuck, with the run so far as its prefix.
@@ -16,8 +16,6 @@ const CONTINUATIONS: usize = 3;
 /// With more firings per transition than this, long runs of one transition keep the order short.
 const LONG_PERIOD: u64 = 8;
 const FIRST_SEARCH: usize = 4_000;
-/// In markings times nodes.
-const REDUCED_WORK: usize = 30_000_000;
 
 pub(crate) struct Run {
     pub(super) prefix: Vec<TransitionId>,
@@ -30,7 +28,7 @@ pub(crate) enum NoRound {
     Undecided(Exceeded),
 }
 
-pub(crate) fn find_round(problem: &Problem, limits: &Limits) -> Result<Run, NoRound> {
+pub(crate) fn find_round(problem: &Problem, budget: &Budget) -> Result<Run, NoRound> {
     let net = &problem.net;
     let never = explicit::never_enabled(net);
     if !never.is_empty() {
@@ -43,12 +41,12 @@ pub(crate) fn find_round(problem: &Problem, limits: &Limits) -> Result<Run, NoRo
         return Err(NoRound::Starves(net.transitions().filter(starves).collect()));
     }
     let period: Vec<u64> = repeatable.into_iter().map(|(_, count)| count).collect();
-    guided(problem, &period, limits).map_or_else(|| exhaustive(net, limits), Ok)
+    guided(problem, &period, budget).map_or_else(|| exhaustive(net, budget), Ok)
 }
 
-fn guided(problem: &Problem, period: &[u64], limits: &Limits) -> Option<Run> {
+fn guided(problem: &Problem, period: &[u64], budget: &Budget) -> Option<Run> {
     let net = &problem.net;
-    let mut work = limits.work(GUIDED_WORK.0) + GUIDED_WORK.1 * net.transition_count();
+    let mut work = budget.work.guided_round + WORK_PER_TRANSITION * net.transition_count();
     let firings =
         period.iter().try_fold(0_u64, |sum, &count| sum.checked_add(count)).filter(|&firings| firings < work as u64)?;
     let mut seeds = vec![u64::from(firings > LONG_PERIOD * period.len() as u64); net.place_count()];
@@ -79,12 +77,12 @@ fn guided(problem: &Problem, period: &[u64], limits: &Limits) -> Option<Run> {
 }
 
 /// Explores ever more markings, since a round among the first few spares the rest.
-fn exhaustive(net: &Net, limits: &Limits) -> Result<Run, NoRound> {
+fn exhaustive(net: &Net, budget: &Budget) -> Result<Run, NoRound> {
     let mut space = StateSpace::new(net);
     let mut markings = FIRST_SEARCH;
     loop {
-        let outcome = space.run(&Limits { markings: markings.min(limits.markings), ..*limits }, &|_| ());
-        if (space.edges as usize).saturating_add(space.len() * 8).saturating_mul(8) > limits.bytes() {
+        let outcome = space.run(&budget.at_most(markings), &|_| ());
+        if (space.edges as usize).saturating_add(space.len() * 8).saturating_mul(8) > budget.bytes() {
             return Err(NoRound::Undecided(Exceeded::Memory));
         }
         let graph = space.graph();
@@ -93,13 +91,13 @@ fn exhaustive(net: &Net, limits: &Limits) -> Result<Run, NoRound> {
         }
         if outcome.is_err()
             && markings == FIRST_SEARCH
-            && let Some(answer) = reduced(net, limits)
+            && let Some(answer) = reduced(net, budget)
         {
             return answer;
         }
         match outcome {
             Ok(()) => return Err(NoRound::Starves(starving(&graph, net))),
-            Err(Stop::Limit(Exceeded::Markings)) if markings < limits.markings => {
+            Err(Stop::Limit(Exceeded::Markings)) if markings < budget.markings => {
                 markings = markings.saturating_mul(16)
             }
             Err(Stop::Limit(limit)) => return Err(NoRound::Undecided(limit)),
@@ -109,9 +107,9 @@ fn exhaustive(net: &Net, limits: &Limits) -> Result<Run, NoRound> {
 }
 
 /// Stubborn sets keep some endless run if there is one that fires everything, so a reduced graph without a cycle rules a round out.
-fn reduced(net: &Net, limits: &Limits) -> Option<Result<Run, NoRound>> {
+fn reduced(net: &Net, budget: &Budget) -> Option<Result<Run, NoRound>> {
     let mut space = StateSpace::reduced(net);
-    let is_whole = space.run(&limits.attempt(net, REDUCED_WORK), &|_| ()).is_ok();
+    let is_whole = space.run(&budget.for_net(net, budget.work.reduced_round), &|_| ()).is_ok();
     let graph = space.graph();
     let starves =
         || Some(starving(&graph, net)).filter(|starving| is_whole && starving.len() == net.transition_count());

@@ -6,10 +6,11 @@
 use std::collections::BTreeMap;
 
 use super::round::Run;
-use crate::diagnostic::words::sequence;
+use crate::control::{ControlPlace, Purpose};
 use crate::net::{Overflow, PlaceId, TransitionId};
-use crate::synthesis::simplified::{Additions, Grain, Piece};
-use crate::synthesis::{ControlPlace, Purpose};
+use crate::plant::ssp::CycleName;
+use crate::synthesis::outcome::TurnOrder;
+use crate::synthesis::simplified::{Additions, SimplifiedNet, SimplifiedSubnet};
 
 struct Slots {
     slots: Vec<(TransitionId, u64)>,
@@ -18,12 +19,12 @@ struct Slots {
 }
 
 pub(super) fn impose(
-    grain: &Grain<'_>,
-    plain: &Piece,
+    simplified: &SimplifiedNet<'_>,
+    plain: &SimplifiedSubnet,
     conflicts: &[Vec<TransitionId>],
     run: &Run,
-) -> Result<Piece, Overflow> {
-    let (mut piece, mut arcs) = (plain.clone(), Additions::default());
+) -> Result<SimplifiedSubnet, Overflow> {
+    let (mut subnet, mut arcs) = (plain.clone(), Additions::default());
     let mut conflict_of = vec![None; plain.jobs.len()];
     conflicts
         .iter()
@@ -32,14 +33,14 @@ pub(super) fn impose(
     let mut words = vec![[Vec::new(), Vec::new()]; conflicts.len()];
     for (phase, firings) in [&run.prefix, &run.round].into_iter().enumerate() {
         for &transition in firings {
-            piece.problem.schedule[transition][phase] += 1;
+            subnet.problem.schedule[transition][phase] += 1;
             conflict_of[transition].into_iter().for_each(|conflict: usize| words[conflict][phase].push(transition));
         }
     }
     for word in &words {
-        add_sequencer(grain, &mut piece, &mut arcs, word);
+        add_sequencer(simplified, &mut subnet, &mut arcs, word);
     }
-    piece.add_arcs(arcs).map(|()| piece)
+    subnet.add_arcs(arcs).map(|()| subnet)
 }
 
 impl Slots {
@@ -62,49 +63,40 @@ impl Slots {
     }
 }
 
-fn add_sequencer(grain: &Grain<'_>, piece: &mut Piece, arcs: &mut Additions, word: &[Vec<TransitionId>; 2]) {
+fn add_sequencer(
+    simplified: &SimplifiedNet<'_>,
+    subnet: &mut SimplifiedSubnet,
+    arcs: &mut Additions,
+    word: &[Vec<TransitionId>; 2],
+) {
     let order = Slots::new(word);
     let Some(&(first, first_times)) = order.slots.first() else { return };
-    let owner = piece.agents[first];
+    let owner = subnet.agents[first];
     let mut uses: BTreeMap<TransitionId, (usize, u64)> = BTreeMap::new();
     order.slots.iter().for_each(|&(choice, times)| {
         *uses.entry(choice).or_default() = uses.get(&choice).map_or((1, times), |seen| (seen.0 + 1, seen.1 + times))
     });
-    let names: BTreeMap<TransitionId, &str> =
-        uses.keys().map(|&choice| (choice, grain.name(piece.jobs[choice]))).collect();
-    let mut add_place = |name: String, meaning: String, tokens: u64| {
-        piece.add_place(ControlPlace { name, meaning, purpose: Purpose::Turn, owner, tokens })
-    };
+    let names: BTreeMap<TransitionId, CycleName> =
+        uses.keys().map(|&choice| (choice, simplified.name(subnet.jobs[choice]))).collect();
+    let mut add_place = |purpose, tokens| subnet.add_place(ControlPlace { purpose, owner: owner.into(), tokens });
 
     let mut places: BTreeMap<TransitionId, (PlaceId, Option<PlaceId>)> = BTreeMap::new();
     for (&choice, &(_, times)) in &uses {
         let name = names[&choice];
-        let turn = add_place(
-            format!("turn_{name}"),
-            format!("turns that {name} has now"),
-            if choice == first { first_times } else { 0 },
-        );
-        let done = (times > 1)
-            .then(|| add_place(format!("took_{name}"), format!("turns that {name} has taken in this slot"), 0));
+        let turn = add_place(Purpose::Turn(name), if choice == first { first_times } else { 0 });
+        let done = (times > 1).then(|| add_place(Purpose::Taken(name), 0));
         arcs.takes.push((choice, turn, 1));
         arcs.gives.extend(done.map(|done| (choice, done, 1)));
         places.insert(choice, (turn, done));
     }
     let marker = |(slot, (choice, _)): (usize, &(TransitionId, u64))| {
-        let name = names[choice];
-        (uses[choice].0 > 1).then(|| {
-            add_place(
-                format!("slot{}_{name}", slot + 1),
-                format!("the order is at slot {}, which belongs to {name}", slot + 1),
-                u64::from(slot == 0),
-            )
-        })
+        (uses[choice].0 > 1).then(|| add_place(Purpose::Slot(names[choice], slot + 1), u64::from(slot == 0)))
     };
     let markers: Vec<Option<PlaceId>> = order.slots.iter().enumerate().map(marker).collect();
 
     let mut closers = Vec::new();
     for (slot, &(choice, times)) in order.slots.iter().enumerate() {
-        let silent = places[&choice].1.map(|done| (piece.add_silent(owner), done));
+        let silent = places[&choice].1.map(|done| (subnet.add_silent(owner), done));
         arcs.takes.extend(silent.map(|(silent, done)| (silent, done, times)));
         let (closer, next) = (silent.map_or(choice, |(silent, _)| silent), order.next(slot));
         arcs.takes.extend(markers[slot].map(|marker| (closer, marker, 1)));
@@ -116,26 +108,12 @@ fn add_sequencer(grain: &Grain<'_>, piece: &mut Piece, arcs: &mut Additions, wor
     for phase in word.iter().enumerate().flat_map(|(phase, firings)| firings.iter().map(move |_| phase)) {
         taken += 1;
         if taken == order.slots[slot].1 {
-            closers[slot].into_iter().for_each(|silent| piece.problem.schedule[silent][phase] += 1);
+            closers[slot].into_iter().for_each(|silent| subnet.problem.schedule[silent][phase] += 1);
             (slot, taken) = (order.next(slot), 0);
         }
     }
 
-    let spell = |slots: &[(TransitionId, u64)]| {
-        let words: Vec<String> = slots
-            .iter()
-            .map(
-                |(choice, times)| {
-                    if *times == 1 { names[choice].to_owned() } else { format!("{}*{times}", names[choice]) }
-                },
-            )
-            .collect();
-        sequence(words.iter().map(String::as_str))
-    };
+    let named = |slots: &[(TransitionId, u64)]| slots.iter().map(|(choice, times)| (names[choice], *times)).collect();
     let (lead_in, round) = order.slots.split_at(order.restart);
-    piece.treatment.turn_orders.push(if lead_in.is_empty() {
-        spell(round)
-    } else {
-        format!("once {}, then {}", spell(lead_in), spell(round))
-    });
+    subnet.control.turn_orders.push(TurnOrder { lead_in: named(lead_in), round: named(round) });
 }

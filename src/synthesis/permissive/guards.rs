@@ -1,49 +1,49 @@
-//! Short guards that allow and forbid what the search decided: few gauges, few terms, low thresholds.
+//! Short guards that allow and forbid what the search decided: few counts, few terms, low thresholds.
 
-use super::Arena;
-use super::gauges::Gauge;
-use super::search::Found;
+use super::anneal::Found;
+use super::counts::Count;
+use super::plant_graph::PlantGraph;
 use crate::analysis::explicit::StateId;
-use crate::ssp::AgentId;
+use crate::plant::DeviceId;
 
-/// Each entry is a gauge and the level that it must have reached.
+/// Each entry is a count and the level that it must have reached.
 type Term = Vec<(usize, i64)>;
 
 /// So many markings are tried as the seed of each term.
 const SEEDS: usize = 12;
 
-/// The gauges' levels in the markings where one transition is allowed, and where it is forbidden.
+/// The counts' levels in the markings where one transition is allowed, and where it is forbidden.
 struct Cases {
     allowed: Vec<Vec<i64>>,
     forbidden: Vec<Vec<i64>>,
 }
 
 fn holds(term: &[(usize, i64)], levels: &[i64]) -> bool {
-    term.iter().all(|&(gauge, level)| levels[gauge] >= level)
+    term.iter().all(|&(count, level)| levels[count] >= level)
 }
 
 /// Per transition of the agent, terms of which one must hold.
-pub(super) fn minimise(arena: &Arena<'_>, agent: AgentId, gauges: &[Gauge], found: &Found) -> Vec<Vec<Term>> {
+pub(super) fn minimise(explored: &PlantGraph<'_>, device: DeviceId, counts: &[Count], found: &Found) -> Vec<Vec<Term>> {
     let cases = |&transition: &_| {
         let verdict = |state: StateId| {
-            Some(found.allowed[state][arena.graph.edges(state).iter().position(|edge| edge.0 == transition)?])
+            Some(found.allowed[state][explored.graph.edges(state).iter().position(|edge| edge.0 == transition)?])
         };
         let [allowed, forbidden] = [true, false].map(|wanted| {
             let states = found.reached.iter().filter(|&&state| verdict(state) == Some(wanted));
-            extremes(states.map(|&state| gauges.iter().map(|gauge| gauge.levels[state]).collect()).collect(), wanted)
+            extremes(states.map(|&state| counts.iter().map(|count| count.levels[state]).collect()).collect(), wanted)
         });
         Cases { allowed, forbidden }
     };
-    let cases: Vec<Cases> = arena.names.plant.agents[agent].transitions.iter().map(cases).collect();
-    let mut used: Vec<usize> = (0..gauges.len()).collect();
+    let cases: Vec<Cases> = explored.plant.devices[device].transitions.iter().map(cases).collect();
+    let mut used: Vec<usize> = (0..counts.len()).collect();
     // Buffers cost nothing, and counts are in order of simplicity.
-    for gauge in (0..gauges.len()).rev().filter(|&gauge| gauges[gauge].buffer.is_none()) {
-        let fewer: Vec<usize> = used.iter().copied().filter(|&other| other != gauge).collect();
+    for count in (0..counts.len()).rev().filter(|&count| counts[count].buffer.is_none()) {
+        let fewer: Vec<usize> = used.iter().copied().filter(|&other| other != count).collect();
         let separates = |cases: &Cases| {
             cases
                 .allowed
                 .iter()
-                .all(|good| cases.forbidden.iter().all(|bad| fewer.iter().any(|&gauge| good[gauge] > bad[gauge])))
+                .all(|good| cases.forbidden.iter().all(|bad| fewer.iter().any(|&count| good[count] > bad[count])))
         };
         if cases.iter().all(separates) {
             used = fewer;
@@ -90,17 +90,17 @@ fn cover(cases: &Cases, used: &[usize]) -> Vec<Term> {
 
 /// The term that holds from `seed` upwards, with tests dropped and then lowered while it still excludes all that is forbidden.
 fn widen(seed: &[i64], used: &[usize], backwards: bool, forbidden: &[Vec<i64>]) -> Term {
-    let mut term: Term = used.iter().map(|&gauge| (gauge, seed[gauge])).collect();
+    let mut term: Term = used.iter().map(|&count| (count, seed[count])).collect();
     if !backwards {
         term.reverse();
     }
     for lowering in [false, true] {
         for index in (0..term.len()).rev() {
-            let (gauge, level) = term.remove(index);
+            let (count, level) = term.remove(index);
             if let Some(highest) =
-                forbidden.iter().filter(|levels| holds(&term, levels)).map(|levels| levels[gauge]).max()
+                forbidden.iter().filter(|levels| holds(&term, levels)).map(|levels| levels[count]).max()
             {
-                term.insert(index, (gauge, if lowering { highest + 1 } else { level }));
+                term.insert(index, (count, if lowering { highest + 1 } else { level }));
             }
         }
     }

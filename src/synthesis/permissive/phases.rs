@@ -6,10 +6,9 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::linear;
+use crate::control::{ControlPlace, Controller, Firings, Purpose};
 use crate::net::{Bag, PlaceId, TransitionId};
-use crate::ssp::Plant;
-use crate::synthesis::names::Names;
-use crate::synthesis::{ControlPlace, Controller, Purpose};
+use crate::plant::Plant;
 
 const MAX_CANDIDATES: usize = 6;
 
@@ -28,7 +27,7 @@ pub(super) fn candidates(plant: &Plant) -> Vec<Vec<TransitionId>> {
     }
     let mut classes: BTreeMap<_, BTreeMap<_, TransitionId>> = BTreeMap::new();
     for transition in plant.net.transitions().filter(|&transition| !plant.uncontrollable[transition]) {
-        classes.entry(&counts[transition]).or_default().entry(plant.steps[transition].agent).or_insert(transition);
+        classes.entry(&counts[transition]).or_default().entry(plant.device_of[transition]).or_insert(transition);
     }
     let mut sets: Vec<Vec<TransitionId>> = classes.into_values().map(|class| class.into_values().collect()).collect();
     sets.sort_by_key(|set| (std::cmp::Reverse(set.len()), set.clone()));
@@ -38,20 +37,20 @@ pub(super) fn candidates(plant: &Plant) -> Vec<Vec<TransitionId>> {
 
 impl Phased {
     pub(super) fn new(original: &Plant, toggled: Vec<TransitionId>) -> Self {
-        let mut plant = original.clone();
+        let mut plant = Plant { ssp: None, ..original.clone() };
         for &transition in &toggled {
-            let (step, net) = (original.steps[transition], &mut plant.net);
+            let (device, net) = (original.device_of[transition], &mut plant.net);
             let [even, odd] = [1, 0].map(|tokens| net.add_place(tokens));
             let with = |side: &[Bag], place: PlaceId| side[transition].union(&Bag::one(place, 1));
             (net.pre[transition], net.post[transition]) =
                 (with(&original.net.pre, even), with(&original.net.post, odd));
             let copy = net.add_transition(with(&original.net.pre, odd), with(&original.net.post, even));
-            plant.steps.push(step);
+            plant.device_of.push(device);
             plant.uncontrollable.push(false);
-            plant.is_buffer.extend([true; 2]);
-            plant.owner.extend([Some(step.agent); 2]);
-            plant.agents[step.agent].transitions.push(copy);
-            plant.agents[step.agent].buffers.extend([even, odd]);
+            plant.is_state.extend([false; 2]);
+            plant.owner.extend([Some(device); 2]);
+            plant.devices[device].transitions.push(copy);
+            plant.devices[device].stores.extend([even, odd]);
         }
         Self { plant, toggled }
     }
@@ -65,26 +64,23 @@ impl Phased {
         transition.index().checked_sub(originals).map_or(transition, |copy| self.toggled[copy])
     }
 
-    pub(super) fn describe(&self, names: Names<'_>, transition: TransitionId) -> String {
+    fn firings(&self, transition: TransitionId) -> Firings {
         let original = self.original(transition);
-        let which = match (self.toggled.contains(&original), original == transition) {
-            (false, _) => "",
-            (true, true) => "each odd ",
-            (true, false) => "each even ",
-        };
-        format!("{which}{}", names.transition(original).shown)
+        Firings { transition: original, only_odd: self.toggled.contains(&original).then_some(original == transition) }
     }
 
     /// The same controller for the original plant, to which the memory is part of the control net.
-    pub(super) fn fold(&self, names: Names<'_>, mut controller: Controller) -> Controller {
+    pub(super) fn fold(&self, mut controller: Controller) -> Controller {
+        for place in &mut controller.places {
+            if let Purpose::Count { steps, .. } = &mut place.purpose {
+                steps.iter_mut().for_each(|(firings, _)| *firings = self.firings(firings.transition));
+            }
+        }
         let phase = |&transition: &TransitionId| {
-            let (name, owner) = (&names.transition(transition).shown, self.plant.steps[transition].agent);
-            [("even", 1), ("odd", 0)].map(|(parity, tokens)| ControlPlace {
-                name: format!("{name}_{parity}"),
-                meaning: format!("{name} has fired an {parity} number of times"),
-                purpose: Purpose::Gauge { most: 1 },
-                owner,
-                tokens,
+            [false, true].map(|is_odd| ControlPlace {
+                purpose: Purpose::Parity { transition, is_odd },
+                owner: self.plant.device_of[transition],
+                tokens: u64::from(!is_odd),
             })
         };
         controller.plant_places = self.original_places();

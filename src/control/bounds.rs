@@ -1,0 +1,65 @@
+//! How high each store can get, and whether generated code can count that far.
+
+use super::controller::Controller;
+use super::purpose::Purpose;
+use crate::analysis::linear;
+use crate::net::{Net, Partition, PlaceId};
+use crate::plant::Plant;
+
+/// Running totals wrap here, so that adding two counts stays below 2^31.
+pub(crate) const WRAP: u64 = 1_000_000_000;
+/// A total that is ahead by more than this is taken to be behind, so no store may hold more.
+pub(crate) const MAX_LEVEL: u64 = WRAP / 2 - 1;
+
+/// The bound that a P-semiflow gives each place; `None` where there is no such semiflow or it is too large to compute.
+fn conserved(net: &Net) -> Vec<Option<u128>> {
+    let weights = linear::p_system(net).widest_solution().unwrap_or_default();
+    let mut parts = Partition::new(net.place_count());
+    net.transitions().for_each(|transition| parts.join_all(net.effect(transition).map(|(place, _)| place.index())));
+    let mut totals = vec![0_u128; net.place_count()];
+    for &(place, weight) in &weights {
+        let total = &mut totals[parts.find(place)];
+        *total = total.saturating_add(u128::from(weight) * u128::from(net.initial[place]));
+    }
+    let mut bounds = vec![None; net.place_count()];
+    weights.iter().for_each(|&(place, weight)| bounds[place] = Some(totals[parts.find(place)] / u128::from(weight)));
+    bounds
+}
+
+/// A store that generated code cannot count, with its bound if it has one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TooLarge {
+    pub(crate) place: PlaceId,
+    pub(crate) bound: Option<u128>,
+}
+
+/// Per place of the closed loop, a level that it never passes.
+pub(crate) fn bounds(plant: &Plant, controller: &Controller) -> Result<Vec<u64>, TooLarge> {
+    let places = || PlaceId::range(controller.place_count());
+    let mut bounds = conserved(&plant.net);
+    let has_quotas = controller.places.iter().any(|place| place.purpose.is_quota());
+    let in_closed_loop = has_quotas.then(|| controller.closed_loop(plant).ok()).flatten().map(|net| conserved(&net));
+    let mut heaviest: Vec<u64> = places().map(|place| controller.initial(plant, place)).collect();
+    let control_arcs = controller.moves.iter().flat_map(|step| [&step.takes, &step.gives, &step.reads]);
+    let arcs = control_arcs.chain(&plant.net.pre).chain(&plant.net.post);
+    arcs.flat_map(|bag| bag.iter()).for_each(|(place, weight)| heaviest[place] = heaviest[place].max(weight));
+    for (id, place) in controller.place_ids() {
+        bounds.push(match place.purpose {
+            // The code pays for a cycle at its last move, by when its early outputs may have come round again.
+            Purpose::Stock(buffer) => bounds[buffer].map(|bound| bound.saturating_add(u128::from(heaviest[id]))),
+            Purpose::Quota(_) | Purpose::Finished(_) => in_closed_loop.as_ref().and_then(|bounds| bounds[id]),
+            Purpose::Count { most, .. } => Some(u128::from(most)),
+            _ => Some(u128::from(heaviest[id])),
+        });
+    }
+    let check = |place: PlaceId| {
+        // A state holds one token, whatever the semiflow allows.
+        if plant.is_state.get(place.index()) == Some(&true) || controller.owner(plant, place).is_none() {
+            return Ok(1);
+        }
+        let bound = bounds[place].map(|bound| bound.max(u128::from(heaviest[place])));
+        let fitting = bound.and_then(|bound| u64::try_from(bound).ok()).filter(|&bound| bound <= MAX_LEVEL);
+        fitting.ok_or(TooLarge { place, bound })
+    };
+    places().map(check).collect()
+}

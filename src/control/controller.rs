@@ -1,0 +1,156 @@
+//! What every strategy returns.
+
+use super::purpose::Purpose;
+use crate::analysis::Budget;
+use crate::analysis::explicit::StateSpace;
+use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
+use crate::plant::{DeviceId, Numbering, Plant};
+
+#[derive(Clone, Debug)]
+pub(crate) struct ControlPlace {
+    pub(crate) purpose: Purpose,
+    /// The one device that takes from it or reads it.
+    pub(crate) owner: DeviceId,
+    pub(crate) tokens: u64,
+}
+
+/// One way in which a plant transition may fire, or a silent step of the controller.
+#[derive(Clone, Debug)]
+pub(crate) struct Move {
+    pub(crate) device: DeviceId,
+    pub(crate) transition: Option<TransitionId>,
+    /// Control places only.
+    pub(crate) takes: Bag,
+    pub(crate) gives: Bag,
+    /// Levels that control places or the device's own places must have reached.
+    pub(crate) reads: Bag,
+    /// Under a turn order, how often it fires in the prefix and in a round. The proof checks this.
+    pub(crate) schedule: [u64; 2],
+}
+
+/// A net whose places are numbered on from the plant's.
+#[derive(Clone, Debug)]
+pub(crate) struct Controller {
+    pub(crate) plant_places: usize,
+    pub(crate) places: Vec<ControlPlace>,
+    pub(crate) moves: Vec<Move>,
+    /// Per device that is an agent, whether the proof should try to take its cycles as single steps.
+    pub(crate) whole_cycles: Vec<bool>,
+}
+
+impl Move {
+    pub(crate) fn unguarded(device: DeviceId, transition: Option<TransitionId>) -> Self {
+        Self {
+            device,
+            transition,
+            takes: Bag::default(),
+            gives: Bag::default(),
+            reads: Bag::default(),
+            schedule: [0, 0],
+        }
+    }
+}
+
+impl Controller {
+    pub(crate) fn empty(plant: &Plant) -> Self {
+        Self {
+            plant_places: plant.net.place_count(),
+            places: Vec::new(),
+            moves: Vec::new(),
+            whole_cycles: vec![false; plant.devices.len()],
+        }
+    }
+
+    pub(crate) fn unrestricted(plant: &Plant) -> Self {
+        let moves = plant
+            .net
+            .transitions()
+            .map(|transition| Move::unguarded(plant.device_of[transition], Some(transition)))
+            .collect();
+        Self { moves, whole_cycles: vec![true; plant.devices.len()], ..Self::empty(plant) }
+    }
+
+    pub(crate) fn add_place(&mut self, place: ControlPlace) -> PlaceId {
+        self.places.push(place);
+        PlaceId::new(self.plant_places + self.places.len() - 1)
+    }
+
+    /// Of the closed loop.
+    pub(crate) fn place_count(&self) -> usize {
+        self.plant_places + self.places.len()
+    }
+
+    /// The initial marking of any place of the closed loop.
+    pub(crate) fn initial(&self, plant: &Plant, place: PlaceId) -> u64 {
+        self.place(place).map_or_else(|| plant.net.initial[place], |place| place.tokens)
+    }
+
+    /// The device that takes from any place of the closed loop.
+    pub(crate) fn owner(&self, plant: &Plant, place: PlaceId) -> Option<DeviceId> {
+        self.place(place).map_or_else(|| plant.owner[place], |place| Some(place.owner))
+    }
+
+    /// `None` for a place of the plant.
+    pub(crate) fn place(&self, place: PlaceId) -> Option<&ControlPlace> {
+        self.places.get(place.index().checked_sub(self.plant_places)?)
+    }
+
+    pub(crate) fn place_ids(&self) -> impl Iterator<Item = (PlaceId, &ControlPlace)> + Clone {
+        self.places.iter().enumerate().map(|(index, place)| (PlaceId::new(self.plant_places + index), place))
+    }
+
+    pub(crate) fn is_mode(&self, place: PlaceId) -> bool {
+        self.place(place).is_some_and(|place| place.purpose.is_mode())
+    }
+
+    /// Plant and controller as one net, with a transition for each move.
+    pub(crate) fn closed_loop(&self, plant: &Plant) -> Result<Net, Overflow> {
+        let initial = plant.net.initial.iter().copied().chain(self.places.iter().map(|place| place.tokens)).collect();
+        let mut net = Net { initial, ..Net::default() };
+        let nothing = Bag::default();
+        for step in &self.moves {
+            let (pre, post) = step.transition.map_or((&nothing, &nothing), |t| (&plant.net.pre[t], &plant.net.post[t]));
+            let (mut pre, mut post) = (pre.plus(&step.takes)?, post.plus(&step.gives)?);
+            if !step.reads.is_empty() {
+                let looped = step.reads.without(&pre);
+                (pre, post) = (pre.plus(&looped)?, post.plus(&looped)?);
+            }
+            net.add_transition(pre, post);
+        }
+        Ok(net)
+    }
+
+    /// How many markings of the plant the closed loop reaches; `None` if it has more markings than the budget allows.
+    pub(crate) fn plant_markings(&self, plant: &Plant, budget: &Budget) -> Option<usize> {
+        let closed = self.closed_loop(plant).ok()?;
+        let space = StateSpace::explore(&closed, &budget.for_net(&closed, budget.work.kept_markings)).ok()?;
+        space.numbered_by(self.plant_places).into_iter().max().map(|last| last + 1)
+    }
+
+    /// Adds the controller of one part of the plant.
+    pub(crate) fn absorb(&mut self, part: &Numbering, other: Self) {
+        part.devices.iter().zip(other.whole_cycles).for_each(|(&device, hint)| self.whole_cycles[device] = hint);
+        let offset = self.plant_places + self.places.len();
+        let rename = |place: PlaceId| {
+            Some(
+                place
+                    .index()
+                    .checked_sub(other.plant_places)
+                    .map_or_else(|| part.places[place], |index| PlaceId::new(offset + index)),
+            )
+        };
+        self.places.extend(other.places.into_iter().map(|place| ControlPlace {
+            purpose: place.purpose.in_whole(part, rename),
+            owner: part.devices[place.owner],
+            tokens: place.tokens,
+        }));
+        self.moves.extend(other.moves.into_iter().map(|step| Move {
+            device: part.devices[step.device],
+            transition: step.transition.map(|transition| part.transitions[transition]),
+            takes: step.takes.renamed(rename),
+            gives: step.gives.renamed(rename),
+            reads: step.reads.renamed(rename),
+            schedule: step.schedule,
+        }));
+    }
+}

@@ -1,0 +1,13 @@
+//! A controller, its closed loop, and how the devices run it.
+
+mod bounds;
+mod controller;
+mod machine;
+mod program;
+mod purpose;
+
+pub(crate) use bounds::{MAX_LEVEL, TooLarge, WRAP, bounds};
+pub(crate) use controller::{ControlPlace, Controller, Move};
+pub(crate) use machine::Machine;
+pub(crate) use program::{Changes, Program, Signal, Way};
+pub(crate) use purpose::{Firings, Purpose};

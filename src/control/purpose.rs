@@ -1,0 +1,88 @@
+//! What a token in a control place stands for.
+
+use crate::net::{Bag, PlaceId, TransitionId};
+use crate::plant::Numbering;
+use crate::plant::ssp::{AgentId, CycleName};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// The agent runs no cycle. This and the agent's running places share one token.
+    Idle(AgentId),
+    /// The agent runs a cycle, for which its first move took `holds`.
+    Running {
+        agent: AgentId,
+        cycle: CycleName,
+        stage: usize,
+        holds: Bag,
+    },
+    /// The tokens of a buffer that no running cycle has a claim on.
+    Stock(PlaceId),
+    /// In a fixed order: the turns that a cycle has now, those that it has taken, and the slot that is on.
+    Turn(CycleName),
+    Taken(CycleName),
+    Slot(CycleName, usize),
+    /// How often a cycle may still start, and how often it has finished towards a refill.
+    Quota(CycleName),
+    Finished(CycleName),
+    /// A weighted count of firings, which stays between 0 and `most`. Its device's counts are numbered from 1.
+    Count {
+        number: usize,
+        steps: Vec<(Firings, i64)>,
+        most: u64,
+    },
+    /// Holds a token while the transition has fired an odd, or an even, number of times.
+    Parity {
+        transition: TransitionId,
+        is_odd: bool,
+    },
+}
+
+/// All firings of a transition, or every second one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Firings {
+    pub(crate) transition: TransitionId,
+    pub(crate) only_odd: Option<bool>,
+}
+
+impl Purpose {
+    /// The agent, if this is one of the places that say which cycle it runs.
+    pub(crate) fn mode_of(&self) -> Option<AgentId> {
+        if let Self::Idle(agent) | Self::Running { agent, .. } = *self { Some(agent) } else { None }
+    }
+
+    pub(crate) fn is_mode(&self) -> bool {
+        self.mode_of().is_some()
+    }
+
+    pub(crate) fn is_turn(&self) -> bool {
+        matches!(self, Self::Turn(_) | Self::Taken(_) | Self::Slot(..))
+    }
+
+    pub(crate) fn is_quota(&self) -> bool {
+        matches!(self, Self::Quota(_) | Self::Finished(_))
+    }
+
+    /// The same for the whole plant, of a purpose in one part. `rename` does that for places of the closed loop.
+    pub(super) fn in_whole(self, part: &Numbering, rename: impl Fn(PlaceId) -> Option<PlaceId>) -> Self {
+        match self {
+            Self::Idle(agent) => Self::Idle(part.agents[agent]),
+            Self::Running { agent, cycle, stage, holds } => Self::Running {
+                agent: part.agents[agent],
+                cycle: part.cycle(cycle),
+                stage,
+                holds: holds.renamed(rename),
+            },
+            Self::Stock(buffer) => Self::Stock(part.places[buffer]),
+            Self::Turn(cycle) => Self::Turn(part.cycle(cycle)),
+            Self::Taken(cycle) => Self::Taken(part.cycle(cycle)),
+            Self::Slot(cycle, number) => Self::Slot(part.cycle(cycle), number),
+            Self::Quota(cycle) => Self::Quota(part.cycle(cycle)),
+            Self::Finished(cycle) => Self::Finished(part.cycle(cycle)),
+            Self::Count { number, mut steps, most } => {
+                steps.iter_mut().for_each(|(firings, _)| firings.transition = part.transitions[firings.transition]);
+                Self::Count { number, steps, most }
+            }
+            Self::Parity { transition, is_odd } => Self::Parity { transition: part.transitions[transition], is_odd },
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The name and the meaning of each kind of control place.
+
+use super::names::Names;
+use crate::control::{ControlPlace, Firings, Purpose};
+
+fn parity(is_odd: bool) -> &'static str {
+    if is_odd { "odd" } else { "even" }
+}
+
+/// It may still clash with another name.
+pub(super) fn name(names: Names<'_>, place: &ControlPlace) -> String {
+    match place.purpose {
+        Purpose::Idle(agent) => format!("{}_ready", names.agent(agent)),
+        Purpose::Running { cycle, stage: 0, .. } => format!("run_{}", names.cycle(cycle)),
+        Purpose::Running { cycle, stage, .. } => format!("run_{}_{}", names.cycle(cycle), stage + 1),
+        Purpose::Stock(buffer) => format!("{}_spare", names.place(buffer).shown),
+        Purpose::Turn(cycle) => format!("turn_{}", names.cycle(cycle)),
+        Purpose::Taken(cycle) => format!("took_{}", names.cycle(cycle)),
+        Purpose::Slot(cycle, number) => format!("slot{number}_{}", names.cycle(cycle)),
+        Purpose::Quota(cycle) => format!("quota_{}", names.cycle(cycle)),
+        Purpose::Finished(cycle) => format!("seen_{}", names.cycle(cycle)),
+        Purpose::Count { number, .. } => format!("{}_count{number}", names.device(place.owner)),
+        Purpose::Parity { transition, is_odd } => format!("{}_{}", names.transition(transition).shown, parity(is_odd)),
+    }
+}
+
+/// What a token in it stands for.
+pub(super) fn meaning(names: Names<'_>, place: &ControlPlace) -> String {
+    match place.purpose {
+        Purpose::Idle(agent) => format!("{} runs no cycle", names.agent(agent)),
+        Purpose::Running { agent, cycle, .. } => {
+            format!("{} runs the cycle of {}", names.agent(agent), names.cycle(cycle))
+        }
+        Purpose::Stock(buffer) => format!("unclaimed tokens of {}", names.place(buffer).shown),
+        Purpose::Turn(cycle) => format!("turns that {} has now", names.cycle(cycle)),
+        Purpose::Taken(cycle) => format!("turns that {} has taken in this slot", names.cycle(cycle)),
+        Purpose::Slot(cycle, number) => {
+            format!("the order is at slot {number}, which belongs to {}", names.cycle(cycle))
+        }
+        Purpose::Quota(cycle) => {
+            format!("how often the cycle of {} may still start before a refill", names.cycle(cycle))
+        }
+        Purpose::Finished(cycle) => {
+            format!("cycles of {} finished since the quotas were last refilled", names.cycle(cycle))
+        }
+        Purpose::Count { ref steps, .. } => {
+            let term = |&(Firings { transition, only_odd }, step): &(Firings, i64)| {
+                let which = only_odd.map_or(String::new(), |is_odd| format!("each {} ", parity(is_odd)));
+                format!("{step:+} on {which}{}", names.transition(transition).shown)
+            };
+            format!("counts {}", steps.iter().map(term).collect::<Vec<_>>().join(", "))
+        }
+        Purpose::Parity { transition, is_odd } => {
+            format!("{} has fired an {} number of times", names.transition(transition).shown, parity(is_odd))
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! A plant with its proved controller and all their names.
+
+use std::sync::OnceLock;
+
+use super::control_places;
+use super::names::Names;
+use crate::analysis::Budget;
+use crate::control::{self, Controller, MAX_LEVEL, Machine, Program, TooLarge};
+use crate::diagnostic::words::{grouped, quoted};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::document::{Document, Namer};
+use crate::net::{PlaceId, TransitionId};
+use crate::plant::Plant;
+use crate::synthesis::{Freedom, Strategy, Synthesis};
+
+/// All that a summary or an emitter may draw on. Its controller is reachable only through the proof.
+#[derive(Debug)]
+pub(crate) struct ControlledPlant {
+    /// Without its folder, which would make the output depend on where livenet runs.
+    pub(crate) file: String,
+    /// With complement places, and a position for every node.
+    pub(crate) document: Document,
+    pub(crate) plant: Plant,
+    pub(crate) synthesis: Synthesis,
+    pub(super) requested: Strategy,
+    budget: Budget,
+    /// Unique among themselves and against the plant's names.
+    control_names: Vec<String>,
+    program: OnceLock<Program>,
+    bounds: OnceLock<Result<Vec<u64>, TooLarge>>,
+    freedom: OnceLock<Option<Freedom>>,
+}
+
+impl ControlledPlant {
+    pub(crate) fn new(
+        file: &str,
+        document: Document,
+        plant: Plant,
+        synthesis: Synthesis,
+        requested: Strategy,
+        budget: Budget,
+    ) -> Self {
+        let mut namer = Namer::ignoring_case(document.nodes().map(|node| node.shown.as_str()));
+        let name = |place| namer.fresh(&control_places::name(Names::new(&document, &plant), place));
+        Self {
+            file: file.to_owned(),
+            control_names: synthesis.proved.controller().places.iter().map(name).collect(),
+            document,
+            plant,
+            synthesis,
+            requested,
+            budget,
+            program: OnceLock::new(),
+            bounds: OnceLock::new(),
+            freedom: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn names(&self) -> Names<'_> {
+        Names::new(&self.document, &self.plant)
+    }
+
+    pub(crate) fn controller(&self) -> &Controller {
+        self.synthesis.proved.controller()
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        self.program.get_or_init(|| Program::new(&self.plant, self.controller()))
+    }
+
+    /// The program at its start.
+    pub(crate) fn machine(&self) -> Machine<'_> {
+        Machine::new(&self.plant, self.controller(), self.program())
+    }
+
+    /// `None` where the state space is too large.
+    pub(crate) fn freedom(&self) -> Option<Freedom> {
+        *self.freedom.get_or_init(|| Freedom::measure(&self.plant, self.controller(), &self.budget))
+    }
+
+    /// Of the closed loop, as are all places below.
+    pub(crate) fn place_count(&self) -> usize {
+        self.controller().place_count()
+    }
+
+    pub(crate) fn place_name(&self, place: PlaceId) -> &str {
+        match place.index().checked_sub(self.document.places.len()) {
+            Some(index) => &self.control_names[index],
+            None => &self.document.place(place).shown,
+        }
+    }
+
+    /// None unless the plant is an SSP.
+    pub(crate) fn buffers(&self) -> impl Iterator<Item = PlaceId> + Clone + '_ {
+        self.plant.ssp.iter().flat_map(|ssp| ssp.buffers())
+    }
+
+    pub(crate) fn transition_name(&self, transition: TransitionId) -> &str {
+        &self.document.transition(transition).shown
+    }
+
+    pub(crate) fn initial(&self, place: PlaceId) -> u64 {
+        self.controller().initial(&self.plant, place)
+    }
+
+    pub(crate) fn meaning(&self, place: PlaceId) -> String {
+        match self.controller().place(place) {
+            Some(place) => control_places::meaning(self.names(), place),
+            None => format!("tokens in buffer {}", self.place_name(place)),
+        }
+    }
+
+    /// Per place, a level that it never passes. Fails if generated code cannot count that far.
+    pub(crate) fn bounds(&self) -> Result<&[u64], Diagnostic> {
+        let bounds = self.bounds.get_or_init(|| control::bounds(&self.plant, self.controller()));
+        bounds.as_deref().map_err(|&TooLarge { place, bound }| {
+            let amount = bound.map_or("more tokens than livenet can bound".to_owned(), |bound| {
+                format!("up to {} tokens", grouped(bound))
+            });
+            let message = format!(
+                "{} may hold {amount}, but generated code counts up to {}",
+                quoted(self.place_name(place)),
+                grouped(MAX_LEVEL)
+            );
+            let span = self.document.places.get(place.index()).map_or(self.document.span, |place| place.node.span);
+            Diagnostic::new(Code::TooLarge, message)
+                .at(span, "too large for a 32-bit count")
+                .with_help("let one token stand for a batch, or write only the nets with `--emit pnml`")
+        })
+    }
+}

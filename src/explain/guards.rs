@@ -1,0 +1,57 @@
+//! When control permits a transition, and why it holds one back.
+
+use super::controlled::ControlledPlant;
+use crate::control::{Machine, Way};
+use crate::net::TransitionId;
+
+impl ControlledPlant {
+    /// What control asks beyond the plant's own firing rule, for people.
+    pub(crate) fn guard(&self, transition: TransitionId) -> String {
+        const WAYS_SHOWN: usize = 12;
+        let ways = &self.program().rules[transition].ways;
+        if ways.iter().any(Way::is_always_open) || self.plant.uncontrollable[transition] {
+            return "always".to_owned();
+        }
+        let condition = |way: &Way| {
+            let levels = way.needs.iter().map(|(store, level)| format!("{} >= {level}", self.place_name(store)));
+            let terms: Vec<String> =
+                way.from.iter().map(|&running| self.place_name(running).to_owned()).chain(levels).collect();
+            if terms.len() > 1 && ways.len() > 1 { format!("({})", terms.join(" and ")) } else { terms.join(" and ") }
+        };
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut conditions: Vec<String> =
+            ways.iter().map(condition).filter(|condition| seen.insert(condition.clone())).collect();
+        if conditions.len() > WAYS_SHOWN {
+            let more = conditions.drain(WAYS_SHOWN..).count();
+            conditions.push(format!("{more} more"));
+        }
+        conditions.join(" or ")
+    }
+
+    /// Why control holds back a transition that the plant enables.
+    pub(crate) fn objection(&self, machine: &Machine<'_>, transition: TransitionId) -> String {
+        const REASONS_SHOWN: usize = 4;
+        let shortfall = |way: &Way| {
+            let short = way.needs.iter().filter(|&(store, level)| machine.level(store) < i128::from(level));
+            let describe = |(store, level)| {
+                format!(
+                    "{} >= {level}, which is at {} ({})",
+                    self.place_name(store),
+                    machine.level(store),
+                    self.meaning(store)
+                )
+            };
+            short.map(describe).collect::<Vec<_>>().join(" and ")
+        };
+        let ways = self.program().rules[transition].ways.iter();
+        let candidates = ways.filter(|way| way.from.is_none_or(|running| machine.level(running) > 0));
+        let mut reasons: Vec<String> = candidates.take(REASONS_SHOWN).map(shortfall).collect();
+        reasons.dedup();
+        if !reasons.is_empty() {
+            return format!("needs {}", reasons.join(", or "));
+        }
+        let running = self.program().units[self.plant.device_of[transition]].running.iter();
+        let cycles = running.filter(|&&running| machine.level(running) > 0).map(|&running| self.meaning(running));
+        format!("is on no cycle that could start: {}", cycles.take(REASONS_SHOWN).collect::<Vec<_>>().join(", or "))
+    }
+}

@@ -1,0 +1,87 @@
+//! What the user calls the members of a plant, or of one of its parts.
+
+use crate::analysis::explicit::Trap;
+use crate::diagnostic::words::{quoted_list, sequence};
+use crate::document::{Document, Node};
+use crate::net::{PlaceId, TransitionId};
+use crate::plant::ssp::{Agent, AgentId, CycleName};
+use crate::plant::{DeviceId, Numbering, Plant};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Names<'a> {
+    pub(super) document: &'a Document,
+    pub(super) plant: &'a Plant,
+    /// Set if the numbers to be named are those of a part.
+    part: Option<&'a Numbering>,
+}
+
+pub(crate) fn transition_ids<'a>(document: &'a Document, transitions: &[TransitionId]) -> Vec<&'a str> {
+    transitions.iter().map(|&transition| document.transition(transition).id.as_str()).collect()
+}
+
+impl<'a> Names<'a> {
+    pub(super) fn new(document: &'a Document, plant: &'a Plant) -> Self {
+        Self { document, plant, part: None }
+    }
+
+    pub(super) fn in_part(self, part: &'a Numbering) -> Self {
+        Self { part: Some(part), ..self }
+    }
+
+    pub(super) fn place(self, place: PlaceId) -> &'a Node {
+        self.document.place(self.part.map_or(place, |part| part.places[place]))
+    }
+
+    pub(super) fn place_ids(self, places: &[PlaceId]) -> Vec<&'a str> {
+        places.iter().map(|&place| self.place(place).id.as_str()).collect()
+    }
+
+    pub(super) fn transition(self, transition: TransitionId) -> &'a Node {
+        self.document.transition(self.part.map_or(transition, |part| part.transitions[transition]))
+    }
+
+    pub(super) fn device(self, device: DeviceId) -> &'a str {
+        &self.plant.devices[self.part.map_or(device, |part| part.devices[device])].name
+    }
+
+    fn whole_agent(self, agent: AgentId) -> Option<&'a Agent> {
+        Some(&self.plant.ssp.as_ref()?.agents[self.part.map_or(agent, |part| part.agents[agent])])
+    }
+
+    pub(super) fn agent(self, agent: AgentId) -> &'a str {
+        self.whole_agent(agent).map_or("", |agent| &agent.name)
+    }
+
+    pub(super) fn waiting_place(self, agent: AgentId) -> Option<&'a Node> {
+        Some(self.document.place(self.whole_agent(agent)?.waiting))
+    }
+
+    pub(super) fn cycle(self, cycle: CycleName) -> String {
+        match cycle {
+            CycleName::Transition(transition) => self.transition(transition).shown.clone(),
+            CycleName::Numbered(agent, number) => format!("{}_cycle{number}", self.agent(agent)),
+        }
+    }
+
+    pub(super) fn sequence(self, transitions: &[TransitionId]) -> String {
+        sequence(transitions.iter().map(|&transition| self.transition(transition).shown.as_str()))
+    }
+
+    pub(super) fn list(self, transitions: &[TransitionId]) -> String {
+        quoted_list(transitions.iter().map(|&transition| &self.transition(transition).shown))
+    }
+
+    /// As in "after `a b`, nothing can fire".
+    pub(super) fn trap(self, trap: &Trap) -> String {
+        let when = if trap.trace.is_empty() {
+            "from the start".to_owned()
+        } else {
+            format!("after `{}`", self.sequence(&trap.trace))
+        };
+        if trap.is_deadlock {
+            format!("{when}, nothing can fire: it loses {}", self.list(&trap.lost))
+        } else {
+            format!("{when}, it loses {} for good", self.list(&trap.lost))
+        }
+    }
+}

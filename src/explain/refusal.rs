@@ -1,0 +1,177 @@
+//! Why no controller came out, and what to change.
+
+use super::names::Names;
+use crate::analysis::Budget;
+use crate::diagnostic::words::{count, list, quoted};
+use crate::diagnostic::{Code, Diagnostic, Error, MAX_FAULTS};
+use crate::document::Document;
+use crate::net::{PlaceId, TransitionId};
+use crate::plant::ssp::AgentId;
+use crate::plant::{Numbering, Plant};
+use crate::proof::Defect;
+use crate::synthesis::{ExtraTokens, Obstacle, Refusal, Strategy};
+
+const USE_AUTO: &str = "leave out `--strategy`, so that each subnet gets the first strategy that proves live";
+const REDRAW: &str = "make an earlier step controllable, or let every outcome return the tokens that it took";
+
+/// The refusals of all parts as one error. Extra tokens are given only if they mend every part.
+pub(crate) fn refusal(
+    document: &Document,
+    plant: &Plant,
+    refusals: &[(Numbering, Refusal)],
+    strategy: Strategy,
+    budget: &Budget,
+) -> Error {
+    let of_part = |(part, refusal): &(Numbering, Refusal)| {
+        for_part(Names::new(document, plant).in_part(part), refusal, strategy, budget)
+    };
+    let errors: Vec<Error> = refusals.iter().map(of_part).collect();
+    let mends_all = errors.iter().all(|error| !error.extra_tokens.is_empty());
+    let mut whole = Error { diagnostics: Vec::new(), extra_tokens: Vec::new(), fewest: mends_all };
+    for error in errors {
+        whole.diagnostics.extend(error.diagnostics);
+        whole.extra_tokens.extend(error.extra_tokens.into_iter().filter(|_| mends_all));
+        whole.fewest &= error.fewest;
+    }
+    whole.diagnostics.truncate(MAX_FAULTS);
+    whole
+}
+
+fn for_part(names: Names<'_>, refusal: &Refusal, strategy: Strategy, budget: &Budget) -> Error {
+    let strategy = quoted(strategy.name());
+    let label = |transitions: &[TransitionId], text: &'static str| {
+        transitions.iter().map(|&transition| (names.transition(transition).span, text)).collect::<Vec<_>>()
+    };
+    let culprits = |run: &Option<Vec<TransitionId>>, all: &[TransitionId]| {
+        label(run.as_ref().and_then(|run| run.last()).map_or(all, std::slice::from_ref), "uncontrollable")
+    };
+    let diagnostic = match refusal {
+        Refusal::NotApplicable(agent, obstacle) => not_applicable(names, &strategy, *agent, obstacle),
+        Refusal::DecidesUncontrollable(transitions) => Diagnostic::new(
+            Code::NotApplicable,
+            format!("{strategy} would have to decide choices that are uncontrollable"),
+        )
+        .at_each(label(transitions, "uncontrollable"))
+        .with_help(USE_AUTO),
+        Refusal::NotLive(trap) => {
+            Diagnostic::new(Code::NotLive, format!("{strategy} does not keep the plant live: {}", names.trap(trap)))
+                .at_each(trap.trace.last().map(|&last| (names.transition(last).span, "the last firing")))
+                .at_each(label(&trap.lost, "lost for good").into_iter().take(3))
+                .with_help(USE_AUTO)
+        }
+        Refusal::Starved { transitions, extra, has_uncontrollables } => {
+            let help = if *has_uncontrollables {
+                "these transitions lack tokens, but no small addition was found that also copes with the uncontrollable \
+                 transitions; make an earlier step controllable, and try again"
+            } else {
+                "add tokens to the buffers that these transitions take from; how many could not be settled within the limits"
+            };
+            return with_tokens(names, starved(names, transitions).with_help(help), extra.as_ref());
+        }
+        Refusal::Forced { run, uncontrollables, extra } => {
+            let message = format!("a controller is impossible, whatever it could see{}", trouble(names, run));
+            let diagnostic = Diagnostic::new(Code::Uncontrollable, message).at_each(culprits(run, uncontrollables));
+            return with_tokens(names, diagnostic.with_help(REDRAW), extra.as_ref());
+        }
+        Refusal::NotFound { run, uncontrollables, exists: true } => {
+            let message = "a controller that sees the whole plant exists, but a distributed one was not found";
+            Diagnostic::new(Code::NotFound, format!("{message}{}", trouble(names, run)))
+                .at_each(culprits(run, uncontrollables))
+                .with_help(format!("{REDRAW}; a higher `--max-markings` makes the search longer"))
+        }
+        Refusal::NotFound { run, uncontrollables, exists: false } => {
+            let message = "a controller was not found, and may or may not exist: reserving for the worst outcome does \
+                           not prove live, and the plant is too large to search";
+            Diagnostic::new(Code::NotFound, message)
+                .at_each(culprits(run, uncontrollables))
+                .with_help(format!("{REDRAW}; a higher `--max-markings` raises the size that is searched"))
+        }
+        Refusal::Undecided { limit, sufficient } => {
+            let task = "whether a controller keeps this plant live is undecided";
+            let mut diagnostic = Diagnostic::exceeded(Code::Undecided, task, *limit, budget);
+            if !sufficient.is_empty() {
+                diagnostic.0.help += &format!(", or add {}, which is sufficient", additions(names, sufficient));
+            }
+            diagnostic.at(names.document.span, "this net")
+        }
+        Refusal::Defect(defect) => Diagnostic::new(
+            Code::Undecided,
+            format!("the proof refused the controller that was built: {}", describe(*defect)),
+        )
+        .at(names.document.span, "this net")
+        .with_help("this is a fault in livenet; please report it with the model, and try another `--strategy`"),
+    };
+    diagnostic.into()
+}
+
+fn not_applicable(names: Names<'_>, strategy: &str, agent: AgentId, obstacle: &Obstacle) -> Diagnostic {
+    let (node, why) = match *obstacle {
+        Obstacle::InnerInput(transition) => {
+            (Some(names.transition(transition)), "a cycle that avoids its waiting place takes from a buffer")
+        }
+        Obstacle::UncontrollableStart(transition) => {
+            (Some(names.transition(transition)), "a cycle starts with an uncontrollable transition")
+        }
+        Obstacle::TooManyEffects => {
+            (names.waiting_place(agent), "its cycles have too many different effects on the buffers")
+        }
+    };
+    Diagnostic::new(
+        Code::NotApplicable,
+        format!("{strategy} does not apply to agent {}: {why}", quoted(names.agent(agent))),
+    )
+    .at_each(node.map(|node| (node.span, "here")))
+    .with_help(USE_AUTO)
+}
+
+fn describe(defect: Defect) -> &'static str {
+    match defect {
+        Defect::SharedPlace => "a move depends on another device's place",
+        Defect::ChangesPlant => "a move changes the plant as no transition does",
+        Defect::WrongDevice => "a move is not on its transition's device",
+        Defect::RunsAlone => "silent moves can go on while the plant stands still",
+        Defect::BrokenMode => "an agent does not keep one control token",
+        Defect::MissingMove => "a plant transition has no move",
+        Defect::Unbounded => "a control place is unbounded",
+        Defect::HoldsUncontrollable => "an uncontrollable transition is held back",
+    }
+}
+
+/// The end of a sentence, about a run whose last step is uncontrollable.
+fn trouble(names: Names<'_>, run: &Option<Vec<TransitionId>>) -> String {
+    let Some((&last, before)) = run.as_ref().and_then(|run| run.split_last()) else { return String::new() };
+    let when =
+        if before.is_empty() { "at the start".to_owned() } else { format!("after `{}`", names.sequence(before)) };
+    format!(
+        ": without control, {when}, the uncontrollable {} can fire, and then the plant cannot be kept live",
+        quoted(&names.transition(last).shown)
+    )
+}
+
+fn starved(names: Names<'_>, transitions: &[TransitionId]) -> Diagnostic {
+    let verb = if transitions.len() == 1 { "starves" } else { "starve" };
+    let message =
+        format!("no controller exists for this marking: whatever is held back, {} {verb}", names.list(transitions));
+    Diagnostic::new(Code::NoController, message)
+        .at_each(transitions.iter().take(2).map(|&transition| (names.transition(transition).span, "starves")))
+}
+
+fn additions(names: Names<'_>, tokens: &[(PlaceId, u64)]) -> String {
+    list(
+        tokens
+            .iter()
+            .map(|&(place, more)| format!("{} to {}", count(more, "token"), quoted(&names.place(place).shown))),
+    )
+}
+
+/// The extra tokens, if there are any, take the place of the diagnostic's help.
+fn with_tokens(names: Names<'_>, diagnostic: Diagnostic, extra: Option<&ExtraTokens>) -> Error {
+    let Some(ExtraTokens { tokens, is_fewest }) = extra else { return diagnostic.into() };
+    let claim = if *is_fewest { "no fewer will do" } else { "that is sufficient, but may not be the fewest" };
+    let label =
+        |&(place, more): &(PlaceId, u64)| (names.place(place).span, format!("add {} here", count(more, "token")));
+    let diagnostic =
+        diagnostic.at_each(tokens.iter().map(label)).with_help(format!("add {}; {claim}", additions(names, tokens)));
+    let extra_tokens = tokens.iter().map(|&(place, more)| (names.place(place).id.clone(), more)).collect();
+    Error { diagnostics: vec![diagnostic], extra_tokens, fewest: *is_fewest }
+}

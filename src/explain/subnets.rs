@@ -1,0 +1,162 @@
+//! What was done to each subnet, and why nothing freer.
+
+use serde_json::{Value, json};
+
+use super::controlled::ControlledPlant;
+use super::names::Names;
+use crate::diagnostic::words::{count, grouped, list, quoted, quoted_list, sequence};
+use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS};
+use crate::plant::ssp::{AgentId, CycleName};
+use crate::synthesis::{Class, Reason, Strategy, SubnetControl, TurnOrder};
+
+const TURN_ORDERS_SHOWN: usize = 3;
+
+/// What was done to a subnet, with the names of its part.
+#[derive(Clone, Copy)]
+pub(crate) struct NamedSubnet<'a> {
+    names: Names<'a>,
+    pub(crate) control: &'a SubnetControl,
+}
+
+fn strategy_name(strategy: Option<Strategy>) -> &'static str {
+    strategy.map_or("unrestricted", Strategy::name)
+}
+
+fn class_name(class: Class) -> Option<&'static str> {
+    match (class.is_choice_free, class.is_join_free) {
+        (true, true) => Some("choice-free and join-free"),
+        (true, false) => Some("choice-free"),
+        (false, true) => Some("join-free"),
+        (false, false) => None,
+    }
+}
+
+impl ControlledPlant {
+    pub(crate) fn subnets(&self) -> impl Iterator<Item = NamedSubnet<'_>> {
+        self.synthesis.parts.iter().flat_map(|(part, subnets)| {
+            subnets.iter().map(|control| NamedSubnet { names: self.names().in_part(part), control })
+        })
+    }
+
+    pub(crate) fn strategies(&self) -> Vec<&'static str> {
+        let mut used: Vec<Option<Strategy>> = self.subnets().map(|subnet| subnet.control.strategy).collect();
+        used.sort_unstable();
+        used.dedup();
+        used.into_iter().map(strategy_name).collect()
+    }
+
+    pub(crate) fn strategy_json(&self) -> Value {
+        json!({"requested": self.requested, "used": self.strategies(), "parts": self.subnets().map(NamedSubnet::json).collect::<Value>()})
+    }
+
+    /// One for each part in which the strategy that was asked for could not run.
+    pub(crate) fn fallback_warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        let fell_back =
+            |subnet: &NamedSubnet<'_>| matches!(subnet.control.rejected.first(), Some((_, Reason::TooLargeToSearch)));
+        self.subnets().filter(fell_back).take(MAX_FAULTS).map(|NamedSubnet { names, .. }| {
+            let agent = AgentId::new(0);
+            let message = format!(
+                "the plant around agent {} is too large for `permissive`, so it falls back to `auto`",
+                quoted(names.agent(agent))
+            );
+            Diagnostic::new(Code::FellBack, message)
+                .at_each(names.waiting_place(agent).map(|place| (place.span, "this agent")))
+                .with_help("a higher `--max-markings` raises the size that is searched in proportion")
+        })
+    }
+}
+
+impl NamedSubnet<'_> {
+    /// One line for what was done, then a line per detail.
+    pub(crate) fn lines(self) -> Vec<String> {
+        let Self { names, control } = self;
+        let scope = match control.class {
+            Some(class) => format!(
+                "the subnet of {} ({})",
+                list(control.buffers.iter().map(|&buffer| &names.place(buffer).shown)),
+                class_name(class).unwrap_or("with choices and joins")
+            ),
+            None => list(control.agents.iter().map(|&agent| names.agent(agent))),
+        };
+        let mut lines = vec![format!("{} for {scope}", strategy_name(control.strategy))];
+        for (strategy, why) in &control.rejected {
+            lines.push(format!("not {}: {}", strategy.name(), self.reason(why).replace('`', "")));
+        }
+        if !control.quotas.is_empty() {
+            let quotas =
+                control.quotas.iter().map(|&(cycle, tokens)| format!("{} ({})", names.cycle(cycle), grouped(tokens)));
+            lines.push(format!("quotas for {}, refilled by {}", list(quotas), list(self.checks())));
+        }
+        let (shown, more) = control.turn_orders.split_at(control.turn_orders.len().min(TURN_ORDERS_SHOWN));
+        lines.extend(shown.iter().map(|order| format!("turns: {}", self.turn_order(order))));
+        lines.extend((!more.is_empty()).then(|| format!("and {}", count(more.len(), "more turn order"))));
+        lines
+    }
+
+    fn json(self) -> Value {
+        let Self { names, control } = self;
+        let rejection =
+            |(strategy, why): &(Strategy, Reason)| json!({"strategy": strategy, "reason": self.reason(why)});
+        let mut part = json!({
+            "strategy": strategy_name(control.strategy),
+            "agents": control.agents.iter().map(|&agent| names.agent(agent)).collect::<Value>(),
+            "buffers": names.place_ids(&control.buffers),
+            "class": control.class.map(|class| class_name(class).unwrap_or("neither")),
+            "rejected": control.rejected.iter().map(rejection).collect::<Value>(),
+        });
+        if !control.quotas.is_empty() {
+            part["check_transitions"] = self.checks().collect();
+            part["counters"] = control.quotas.iter().map(|&(cycle, tokens)| (names.cycle(cycle), tokens)).collect();
+        }
+        if !control.turn_orders.is_empty() {
+            part["turns"] = control.turn_orders.iter().map(|order| self.turn_order(order)).collect();
+        }
+        part
+    }
+
+    fn checks(self) -> impl Iterator<Item = String> {
+        let sum = move |set: &Vec<CycleName>| {
+            set.iter().map(|&cycle| self.names.cycle(cycle)).collect::<Vec<_>>().join(" + ")
+        };
+        self.control.checks.iter().map(sum)
+    }
+
+    fn turn_order(self, order: &TurnOrder) -> String {
+        let word = |&(cycle, times): &(CycleName, u64)| {
+            if times == 1 { self.names.cycle(cycle) } else { format!("{}*{times}", self.names.cycle(cycle)) }
+        };
+        let [lead_in, round] = [&order.lead_in, &order.round]
+            .map(|slots| sequence(slots.iter().map(word).collect::<Vec<_>>().iter().map(String::as_str)));
+        if order.lead_in.is_empty() { round } else { format!("once {lead_in}, then {round}") }
+    }
+
+    fn reason(self, reason: &Reason) -> String {
+        let names = self.names;
+        let text = match reason {
+            Reason::Trapped(trap) => &names.trap(trap),
+            Reason::ProofTooLarge => "its proof needs more markings than `--max-markings` allows for",
+            Reason::Stepwise(agent) => {
+                &format!("for `{}`, whose cycles cannot run as single steps", names.agent(*agent))
+            }
+            Reason::WithWholeCycles(why) => &format!("with each cycle as a single step, {}", self.reason(why)),
+            Reason::WorstOutcomeNotLive => {
+                "reserving for the worst outcome of the uncontrollable choices does not prove live"
+            }
+            Reason::NeedsWholeCycles => "it needs cycles that run as single steps",
+            Reason::UncontrollableChoice => "a counter would hold back an uncontrollable choice",
+            Reason::NoConflict => "the subnet has no conflict to regulate",
+            Reason::TooManySemiflows => {
+                "the subnet has too many minimal T-semiflows for each to have a check transition"
+            }
+            Reason::CycleInNoSemiflow => "a cycle is in no T-semiflow of its subnet",
+            Reason::NoCheck(cycles) => &format!(
+                "the T-semiflow of {} has no transition of its own to serve as its check",
+                quoted_list(cycles.iter().map(|&cycle| names.cycle(cycle)))
+            ),
+            Reason::QuotasTooLarge => "its counters would pass 64 bits",
+            Reason::TooLargeToSearch => "the plant is too large to search",
+            Reason::NothingFreer => "the search found nothing freer",
+        };
+        text.to_owned()
+    }
+}

@@ -1,0 +1,100 @@
+//! The plant as drawn, what control adds to it, and how much freedom that leaves.
+
+use serde_json::{Value, json};
+
+use super::controlled::ControlledPlant;
+use super::names::transition_ids;
+use crate::analysis::explicit::Trap;
+use crate::control::Purpose;
+use crate::diagnostic::words::{count, grouped, list};
+use crate::net::PlaceId;
+use crate::synthesis::{AsDrawn, Freedom};
+
+impl std::fmt::Display for Freedom {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            out,
+            "keeps {} of the {} that any controller could keep",
+            grouped(self.kept),
+            count(self.best, "marking")
+        )
+    }
+}
+
+impl ControlledPlant {
+    /// A longer way into the deadlock than `steps_spelt` is given by its length alone.
+    pub(crate) fn as_drawn_sentence(&self, steps_spelt: usize) -> String {
+        let trap = match &self.synthesis.as_drawn {
+            AsDrawn::Live => return "live".to_owned(),
+            AsDrawn::Undecided => return "not proved live within the limits (`--max-markings` raises them)".to_owned(),
+            AsDrawn::Blocks(trap) => trap,
+        };
+        let when = match trap.trace.len() {
+            0 => "from the start".to_owned(),
+            steps if steps > steps_spelt => format!("after {}", count(steps, "step")),
+            _ => format!("after {}", self.names().sequence(&trap.trace)),
+        };
+        let outcome = if trap.is_deadlock {
+            format!("deadlocks {when}")
+        } else {
+            format!("loses {} {when}", list(trap.lost.iter().map(|&lost| self.transition_name(lost))))
+        };
+        match self.waits(trap) {
+            waits if waits.is_empty() => outcome,
+            waits => format!("{outcome}: {waits}"),
+        }
+    }
+
+    /// Who waits for what at the end of the trap's trace.
+    fn waits(&self, trap: &Trap) -> String {
+        let net = &self.plant.net;
+        let mut marking = net.initial.clone();
+        let _ = trap.trace.iter().try_for_each(|&transition| net.fire(&mut marking, transition));
+        let wait = |&lost: &_| {
+            let [from, _] = self.plant.change_of_state(lost).filter(|&[from, _]| marking[from] > 0)?;
+            Some((from, net.pre[lost].iter().find(|&(place, weight)| marking[place] < weight)?.0))
+        };
+        let mut waits: Vec<(PlaceId, PlaceId)> = trap.lost.iter().filter_map(wait).collect();
+        waits.sort_unstable();
+        waits.dedup();
+        let phrase = |same: &[(PlaceId, PlaceId)]| {
+            let device = self.plant.owner[same[0].0].map_or("", |device| &self.plant.devices[device].name);
+            let lacking: Vec<&str> = same.iter().take(4).map(|&(_, place)| self.place_name(place)).collect();
+            format!("{device} waits in {} for {}", self.place_name(same[0].0), lacking.join(" or "))
+        };
+        list(waits.chunk_by(|a, b| a.0 == b.0).map(phrase))
+    }
+
+    pub(crate) fn additions_sentence(&self) -> String {
+        let controller = self.controller();
+        let number = |is_wanted: fn(&Purpose) -> bool| {
+            controller.places.iter().filter(|place| is_wanted(&place.purpose)).count()
+        };
+        let kinds = [
+            (number(|purpose| matches!(purpose, Purpose::Stock(_))), "stock place"),
+            (number(Purpose::is_mode), "cycle place"),
+            (
+                number(|purpose| {
+                    purpose.is_quota() || matches!(purpose, Purpose::Count { .. } | Purpose::Parity { .. })
+                }),
+                "counter",
+            ),
+            (number(Purpose::is_turn), "turn place"),
+            (controller.moves.iter().map(|step| step.reads.len()).sum(), "threshold"),
+        ];
+        match list(kinds.into_iter().filter(|kind| kind.0 > 0).map(|(number, kind)| count(number, kind))) {
+            added if added.is_empty() => "nothing: the plant is left unrestricted".to_owned(),
+            added => added,
+        }
+    }
+
+    pub(crate) fn as_drawn_json(&self) -> Value {
+        match &self.synthesis.as_drawn {
+            AsDrawn::Live => json!({"live": true}),
+            AsDrawn::Undecided => json!({"live": null}),
+            AsDrawn::Blocks(trap) => {
+                json!({"live": false, "trace": transition_ids(&self.document, &trap.trace), "lost": transition_ids(&self.document, &trap.lost)})
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The structure that makes a net an SSP.
+
+use crate::net::ids::index_type;
+use crate::net::{PlaceId, Subnet, TransitionId};
+
+index_type!(
+    /// An agent of one plant.
+    AgentId
+);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Agent {
+    pub(crate) name: String,
+    pub(crate) places: Vec<PlaceId>,
+    pub(crate) transitions: Vec<TransitionId>,
+    pub(crate) waiting: PlaceId,
+    /// Those that it takes from.
+    pub(crate) buffers: Vec<PlaceId>,
+    /// A transition that takes from a buffer on a cycle that avoids the waiting place, against condition 5.
+    pub(crate) inner_input: Option<TransitionId>,
+}
+
+/// What a transition does to its agent's token.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub(crate) agent: AgentId,
+    pub(crate) from: PlaceId,
+    pub(crate) to: PlaceId,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Ssp {
+    pub(crate) agents: Vec<Agent>,
+    /// Per transition.
+    pub(crate) steps: Vec<Step>,
+    pub(crate) is_buffer: Vec<bool>,
+    /// The agent that takes from each place; `None` for a place without arcs.
+    pub(crate) owner: Vec<Option<AgentId>>,
+}
+
+impl Ssp {
+    pub(crate) fn agent_ids(&self) -> impl Iterator<Item = AgentId> + Clone + use<> {
+        AgentId::range(self.agents.len())
+    }
+
+    pub(crate) fn buffers(&self) -> impl Iterator<Item = PlaceId> + Clone + '_ {
+        PlaceId::range(self.is_buffer.len()).filter(|&place| self.is_buffer[place])
+    }
+}
+
+impl Subnet {
+    /// The step in the subnet's own numbers.
+    pub(crate) fn local_step(&self, step: Step) -> Option<Step> {
+        let own = |place| self.places.binary_search(&place).ok().map(PlaceId::new);
+        Some(Step { from: own(step.from)?, to: own(step.to)?, ..step })
+    }
+}

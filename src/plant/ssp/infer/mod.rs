@@ -1,0 +1,145 @@
+//! Which places form agents: from labels, then hints, then the structure.
+
+mod cover;
+mod hints;
+mod nearest;
+mod task;
+
+use rustc_hash::FxHashMap;
+
+use super::agents::AgentId;
+use crate::diagnostic::words::{list, quoted, quoted_list};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::document::{Document, Namer, Role};
+use crate::net::{Net, Partition, PlaceId};
+use cover::Rules;
+use hints::Hints;
+use task::{Label, Task};
+
+/// Which conditions the search gives up, one after the other, to find the nearest decomposition.
+const RELAXATIONS: [Rules; 4] = [
+    Rules { private_buffers: true, one_token: true },
+    Rules { private_buffers: false, one_token: true },
+    Rules { private_buffers: true, one_token: false },
+    Rules { private_buffers: false, one_token: false },
+];
+
+pub(super) struct Grouping {
+    pub(super) names: Vec<String>,
+    /// `None` for a buffer.
+    pub(super) agent_of: Vec<Option<AgentId>>,
+    is_inferred: bool,
+}
+
+pub(super) fn group(document: &Document, net: &Net) -> (Grouping, Vec<Diagnostic>) {
+    // A labelled agent is known by its first place.
+    let mut first_place: FxHashMap<&str, usize> = FxHashMap::default();
+    let labels: Vec<Label> = (net.places())
+        .map(|place| match &document.place(place).role {
+            Some((Role::Agent(name), _)) => Label::Agent(*first_place.entry(name).or_insert(place.index())),
+            Some((Role::Buffer, _)) => Label::Buffer,
+            None => Label::None,
+        })
+        .collect();
+    let mut in_agent: Vec<bool> = labels.iter().map(|label| matches!(label, Label::Agent(_))).collect();
+    let mut agents = Partition::new(net.place_count());
+    let mut warnings = Vec::new();
+    let units = hints::units(document);
+    for transitions in if labels.contains(&Label::None) { net.components() } else { Vec::new() } {
+        let part = net.subnet(transitions);
+        let task = Task {
+            net: &part.net,
+            labels: part.places.iter().map(|&place| labels[place]).collect(),
+            hints: Hints::new(document, &part, &units),
+            consumers: part.net.consumers(),
+            producers: part.net.producers(),
+        };
+        let found = RELAXATIONS
+            .iter()
+            .enumerate()
+            .find_map(|(given_up, &rules)| Some((given_up, cover::search(&task, rules)?)));
+        if let Some((0, cover::Cover { rival: Some(rival), .. })) = &found {
+            warnings.push(ambiguous(document, rival.iter().map(|&(place, in_agent)| (part.places[place], in_agent))));
+        }
+        for group in found.map_or_else(|| nearest::state_machines(&task), |(_, cover)| cover.agents) {
+            group.iter().for_each(|&place| in_agent[part.places[place]] = true);
+            agents.join_all(group.iter().map(|&place| part.places[place].index()));
+        }
+    }
+    for (place, label) in labels.iter().enumerate() {
+        if let Label::Agent(first) = *label {
+            agents.join_all([first, place]);
+        }
+    }
+    let groups: Vec<Vec<PlaceId>> = agents
+        .classes()
+        .into_iter()
+        .filter(|class| in_agent[class[0]])
+        .map(|class| class.into_iter().map(PlaceId::new).collect())
+        .collect();
+    let mut agent_of = vec![None; net.place_count()];
+    groups
+        .iter()
+        .enumerate()
+        .for_each(|(agent, places)| places.iter().for_each(|&place| agent_of[place] = Some(AgentId::new(agent))));
+    let is_inferred = labels.iter().zip(&in_agent).any(|(label, &in_agent)| *label == Label::None && in_agent);
+    warnings.truncate(1);
+    (Grouping { names: names(document, net, &groups), agent_of, is_inferred }, warnings)
+}
+
+fn names(document: &Document, net: &Net, groups: &[Vec<PlaceId>]) -> Vec<String> {
+    let labelled = |group: &[PlaceId]| {
+        group.iter().find_map(|&place| {
+            if let Some((Role::Agent(name), _)) = &document.place(place).role { Some(name) } else { None }
+        })
+    };
+    let mut namer = Namer::default();
+    groups.iter().filter_map(|group| labelled(group)).for_each(|name| _ = namer.claim(name));
+    let units = hints::units(document);
+    let name = |group: &Vec<PlaceId>| {
+        labelled(group).cloned().unwrap_or_else(|| {
+            let waiting = group.iter().copied().find(|&place| net.initial[place] > 0).unwrap_or(group[0]);
+            let prefix = hints::shared(group, |place| hints::prefix(&document.place(place).shown));
+            let unit = hints::shared(group, |place| units.get(&place).copied());
+            namer.fresh(
+                prefix.or(unit).filter(|name| !name.trim().is_empty()).unwrap_or(&document.place(waiting).shown).trim(),
+            )
+        })
+    };
+    groups.iter().map(name).collect()
+}
+
+/// `differences` are the places that another cover treats otherwise, with whether they are in an agent now.
+fn ambiguous(document: &Document, differences: impl Iterator<Item = (PlaceId, bool)> + Clone) -> Diagnostic {
+    let names = |wanted: bool| {
+        quoted_list(
+            differences.clone().filter(|&(_, now)| now == wanted).map(|(place, _)| &document.place(place).shown),
+        )
+    };
+    let label = |(place, now): (PlaceId, bool)| {
+        (document.place(place).span, if now { "taken as an agent's place" } else { "taken as a buffer" })
+    };
+    let mut labels: Vec<_> = differences.clone().filter(|(_, now)| *now).take(2).map(label).collect();
+    labels.extend(differences.clone().filter(|(_, now)| !now).take(2).map(label));
+    Diagnostic::new(Code::Ambiguous, format!("the net divides into agents in more than one way: {} could form agents in place of {}", names(false), names(true)))
+        .at_each(labels)
+        .with_help("livenet follows hints first, then takes the shortest cycles, then the order of the file; label one of these places to settle it")
+}
+
+impl Grouping {
+    /// A further line of help, for errors about agents that the user did not name.
+    pub(super) fn describe(&self, document: &Document) -> String {
+        if !self.is_inferred {
+            return String::new();
+        }
+        let mut members = vec![Vec::new(); self.names.len()];
+        for (place, agent) in document.places.iter().zip(&self.agent_of) {
+            agent.iter().for_each(|&agent| members[agent].push(place.node.shown.as_str()));
+        }
+        let agents =
+            list(self.names.iter().zip(members).map(|(name, places)| format!("{} ({})", quoted(name), list(places))));
+        format!(
+            "\nthe nearest decomposition has the agents {agents}, and all other places as buffers; label the agents if you meant another"
+        )
+    }
+}

@@ -1,0 +1,133 @@
+//! The steps of the proof, in their order.
+
+use super::decide::{Effort, Method, Verdict};
+use super::distribution::{self, Defect};
+use super::problem::Problem;
+use super::{collapse, situations};
+use crate::analysis::explicit::{Labels, StateId, StateSpace, Stop, Trap};
+use crate::analysis::{Budget, Exceeded};
+use crate::control::Controller;
+use crate::net::TransitionId;
+use crate::plant::ssp::SspPlant;
+use crate::plant::{Numbering, Plant};
+
+/// A controller that is distributed, holds back nothing uncontrollable, and keeps its plant live.
+#[derive(Debug)]
+pub(crate) struct Proved {
+    controller: Controller,
+    arguments: Vec<Argument>,
+}
+
+/// How one net was shown live.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Argument {
+    /// The net is a subnet with whole cycles as transitions, and not the closed loop itself.
+    pub(crate) on_cycles: bool,
+    pub(crate) method: Method,
+}
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// In transitions of the plant.
+    Trapped(Trap),
+    Undecided(Exceeded),
+    Malformed(Defect),
+}
+
+impl Proved {
+    pub(crate) fn controller(&self) -> &Controller {
+        &self.controller
+    }
+
+    pub(crate) fn arguments(&self) -> &[Argument] {
+        &self.arguments
+    }
+
+    /// Parts share no node, so their proofs hold side by side. `parts` must be all parts of `plant`.
+    pub(crate) fn unite<'a>(plant: &Plant, parts: impl IntoIterator<Item = (&'a Numbering, Self)>) -> Self {
+        let mut whole = Self { controller: Controller::empty(plant), arguments: Vec::new() };
+        for (part, proved) in parts {
+            whole.controller.absorb(part, proved.controller);
+            whole.arguments.extend(proved.arguments);
+        }
+        whole
+    }
+}
+
+pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, budget: &Budget) -> Result<Proved, Failure> {
+    let closed = controller.closed_loop(plant).map_err(|overflow| Failure::Undecided(overflow.into()))?;
+    distribution::check(plant, &controller, &closed).map_err(Failure::Malformed)?;
+    let agents =
+        SspPlant::of(plant).map(|ssp| situations::of_agents(ssp, &controller, &closed).map(|found| (ssp, found)));
+    let agents = agents.transpose().map_err(Failure::Malformed)?;
+    let uncontrollables_are_free = agents.as_ref().map_or_else(
+        || distribution::uncontrollables_are_unguarded(plant, &controller),
+        |(_, situations)| situations.uncontrollables_are_free,
+    );
+    let labels = Labels {
+        of: controller.moves.iter().map(|step| step.transition.map(TransitionId::index)).collect(),
+        count: plant.net.transition_count(),
+    };
+    let whole = Problem::new(closed, labels);
+    // Only an exploration can show that a counter never holds back an uncontrollable transition.
+    let mut verdict = if uncontrollables_are_free {
+        whole.decide(Effort::Brief, budget)
+    } else {
+        explore_with_uncontrollables(plant, &controller, &whole, budget)?
+    };
+    if let Verdict::Undecided(_) = verdict
+        && uncontrollables_are_free
+    {
+        let subnet = |problem: &Problem| match problem.decide(effort, budget) {
+            Verdict::Live(method) => Some(Argument { on_cycles: true, method }),
+            _ => None,
+        };
+        let subnets = agents.and_then(|(ssp, situations)| collapse::subnets(ssp, &controller, &whole.net, &situations));
+        if let Some(arguments) = subnets.and_then(|subnets| subnets.iter().map(subnet).collect()) {
+            return Ok(Proved { controller, arguments });
+        }
+        verdict = whole.decide(effort, budget);
+    }
+    match verdict {
+        Verdict::Live(method) => Ok(Proved { controller, arguments: vec![Argument { on_cycles: false, method }] }),
+        Verdict::Undecided(limit) => Err(Failure::Undecided(limit)),
+        Verdict::Trapped(trap) => {
+            let in_plant = |moves: Vec<TransitionId>| {
+                moves.into_iter().filter_map(|step| controller.moves[step].transition).collect::<Vec<_>>()
+            };
+            let mut lost = in_plant(trap.lost);
+            lost.sort_unstable();
+            lost.dedup();
+            Err(Failure::Trapped(Trap { trace: in_plant(trap.trace), lost, ..trap }))
+        }
+    }
+}
+
+/// Explores the whole closed loop, and checks in each marking that what cannot be held back is not.
+fn explore_with_uncontrollables(
+    plant: &Plant,
+    controller: &Controller,
+    whole: &Problem,
+    budget: &Budget,
+) -> Result<Verdict, Failure> {
+    let mut space = StateSpace::explore(&whole.net, budget).map_err(|stop| match stop {
+        Stop::Limit(limit) => Failure::Undecided(limit),
+        Stop::Unbounded(_) => Failure::Malformed(Defect::Unbounded),
+    })?;
+    let mut moves_of = vec![Vec::new(); plant.net.transition_count()];
+    for (id, step) in whole.net.transitions().zip(&controller.moves) {
+        step.transition.into_iter().for_each(|transition| moves_of[transition].push(id));
+    }
+    let uncontrollables: Vec<TransitionId> = plant.uncontrollables().collect();
+    for state in StateId::range(space.len()) {
+        let marking = space.marking(state);
+        let is_held_back = |&transition: &TransitionId| {
+            plant.net.is_enabled(&marking, transition)
+                && !moves_of[transition].iter().any(|&step| whole.net.is_enabled(&marking, step))
+        };
+        if uncontrollables.iter().any(is_held_back) {
+            return Err(Failure::Malformed(Defect::HoldsUncontrollable));
+        }
+    }
+    Ok(whole.verdict(&mut space))
+}

@@ -1,0 +1,91 @@
+//! What synthesis did, and why it did nothing freer.
+
+use super::strategy::Strategy;
+use crate::analysis::explicit::Trap;
+use crate::net::PlaceId;
+use crate::plant::ssp::{AgentId, CycleName};
+use crate::plant::{Numbering, Plant};
+use crate::proof::Proved;
+
+#[derive(Debug)]
+pub(crate) struct Synthesis {
+    pub(crate) proved: Proved,
+    pub(crate) as_drawn: AsDrawn,
+    /// Per connected part, what was done there, in the part's own numbers.
+    pub(crate) parts: Vec<(Numbering, Vec<SubnetControl>)>,
+}
+
+/// The plant without control.
+#[derive(Clone, Debug)]
+pub(crate) enum AsDrawn {
+    Live,
+    Blocks(Trap),
+    Undecided,
+}
+
+/// What was done to one subnet, or to a whole part.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SubnetControl {
+    /// `None` where nothing is restricted.
+    pub(crate) strategy: Option<Strategy>,
+    pub(crate) agents: Vec<AgentId>,
+    pub(crate) buffers: Vec<PlaceId>,
+    /// `None` for a whole part.
+    pub(crate) class: Option<Class>,
+    /// Per minimal T-semiflow, the cycles that refill its quotas.
+    pub(crate) checks: Vec<Vec<CycleName>>,
+    pub(crate) quotas: Vec<(CycleName, u64)>,
+    pub(crate) turn_orders: Vec<TurnOrder>,
+    /// The freer strategies, with why each would not do.
+    pub(crate) rejected: Vec<(Strategy, Reason)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Class {
+    pub(crate) is_choice_free: bool,
+    pub(crate) is_join_free: bool,
+}
+
+/// Each slot is a cycle, and how often it runs in a row.
+#[derive(Clone, Debug)]
+pub(crate) struct TurnOrder {
+    pub(crate) lead_in: Vec<(CycleName, u64)>,
+    pub(crate) round: Vec<(CycleName, u64)>,
+}
+
+/// Why a strategy was passed over.
+#[derive(Clone, Debug)]
+pub(crate) enum Reason {
+    Trapped(Trap),
+    ProofTooLarge,
+    /// The agent's cycles cannot run as single steps.
+    Stepwise(AgentId),
+    /// This held while cycles ran as single steps, so they were taken apart.
+    WithWholeCycles(Box<Reason>),
+    WorstOutcomeNotLive,
+    NeedsWholeCycles,
+    UncontrollableChoice,
+    NoConflict,
+    TooManySemiflows,
+    CycleInNoSemiflow,
+    /// The T-semiflow of these cycles has none of its own.
+    NoCheck(Vec<CycleName>),
+    QuotasTooLarge,
+    TooLargeToSearch,
+    NothingFreer,
+}
+
+impl SubnetControl {
+    pub(super) fn of_part(plant: &Plant, strategy: Option<Strategy>) -> Self {
+        let ssp = plant.ssp.iter();
+        Self {
+            strategy,
+            agents: ssp.clone().flat_map(|ssp| ssp.agent_ids()).collect(),
+            buffers: ssp.flat_map(|ssp| ssp.buffers()).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+/// A part's controller with what was done to its subnets.
+pub(super) type Controlled = (Proved, Vec<SubnetControl>);

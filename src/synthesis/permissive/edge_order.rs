@@ -1,0 +1,67 @@
+//! The edges that a controller may forbid, and which of them go together.
+
+use super::counts::Count;
+use super::plant_graph::PlantGraph;
+
+pub(super) struct Edge {
+    pub(super) source: u32,
+    pub(super) target: u32,
+    pub(super) transition: u32,
+    pub(super) is_controllable: bool,
+}
+
+/// The edges that leave good markings, and the order between them.
+pub(super) struct EdgeOrder<'a> {
+    pub(super) explored: &'a PlantGraph<'a>,
+    counts: &'a [Vec<Count>],
+    pub(super) starts: Vec<usize>,
+    pub(super) edges: Vec<Edge>,
+    pub(super) by_transition: Vec<Vec<u32>>,
+    /// Per edge, the edges of its transition in markings that are not above it in any count. Found on first use.
+    below: Vec<std::sync::OnceLock<Vec<u32>>>,
+}
+
+impl<'a> EdgeOrder<'a> {
+    pub(super) fn new(explored: &'a PlantGraph<'a>, counts: &'a [Vec<Count>]) -> Self {
+        let plant = explored.plant;
+        let (mut starts, mut edges, mut by_transition) =
+            (vec![0], Vec::new(), vec![Vec::new(); plant.net.transition_count()]);
+        for state in explored.graph.states() {
+            for &(transition, target) in explored.graph.edges(state).iter().filter(|_| explored.good[state]) {
+                by_transition[transition].push(edges.len() as u32);
+                let is_controllable = !plant.uncontrollable[transition];
+                edges.push(Edge {
+                    source: state.index() as u32,
+                    target: target.index() as u32,
+                    transition: transition.index() as u32,
+                    is_controllable,
+                });
+            }
+            starts.push(edges.len());
+        }
+        let below = std::iter::repeat_with(Default::default).take(edges.len()).collect();
+        Self { explored, counts, starts, edges, by_transition, below }
+    }
+
+    pub(super) fn leaving(&self, state: u32) -> std::ops::Range<usize> {
+        self.starts[state as usize]..self.starts[state as usize + 1]
+    }
+
+    pub(super) fn below(&self, edge: u32) -> &[u32] {
+        self.below[edge as usize].get_or_init(|| {
+            let Edge { source, transition, .. } = self.edges[edge as usize];
+            let counts = &self.counts[self.explored.plant.device_of[transition as usize]];
+            let is_below = |&other: &u32| {
+                counts.iter().all(|count| {
+                    count.levels[self.edges[other as usize].source as usize] <= count.levels[source as usize]
+                })
+            };
+            self.by_transition[transition as usize].iter().copied().filter(is_below).collect()
+        })
+    }
+
+    pub(super) fn covers(&self, edge: u32, other: u32) -> bool {
+        self.edges[edge as usize].transition == self.edges[other as usize].transition
+            && self.below(edge).binary_search(&other).is_ok()
+    }
+}

@@ -1,0 +1,31 @@
+//! The strategies that a user can ask for.
+
+/// How a controller is built. Whichever is used, the result is proved before it is returned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Strategy {
+    /// No restriction if the plant is live, else per subnet the first of reserve, quota and order that proves live
+    #[default]
+    Auto,
+    /// An agent starts a cycle only when all the cycle's inputs are there
+    Reserve,
+    /// As reserve, with counters that keep conflicting cycles in proportion
+    Quota,
+    /// Conflicts take turns in a fixed order
+    Order,
+    /// The freest distributed controller that a bounded search finds
+    Permissive,
+}
+
+impl Strategy {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Reserve => "reserve",
+            Self::Quota => "quota",
+            Self::Order => "order",
+            Self::Permissive => "permissive",
+        }
+    }
+}

@@ -1,0 +1,34 @@
+(* 1. Start or reset. *)
+IF reset OR NOT started THEN
+  started := TRUE;
+{%- for (name, value) in resets %}
+  {{ name }} := {{ value }};
+{%- endfor %}
+{%- for step in steps %}
+  can_{{ step.name }} := FALSE;
+{%- endfor %}
+END_IF;
+
+{% include "st/device_pick.st" %}
+
+{% include "st/device_fire.st" %}
+
+{% include "st/device_receive.st" %}
+
+(* 5. Guards and outputs. *)
+fault := trouble <> 0;
+fault_code := trouble;
+place := here;
+{%- for step in steps %}
+(* {{ step.note }} *)
+{%- for way in step.ways %}
+ok{{ loop.index }}_{{ step.name }} := {{ way }};
+{%- endfor %}
+can_{{ step.name }} := NOT (fault OR reset) AND {{ step.guard }};
+{%- endfor %}
+{%- for name in buffers %}
+lvl_{{ name }} := n_{{ name }};
+{%- endfor %}
+{%- for name in outputs %}
+tx_{{ name }} := sum_{{ name }};
+{%- endfor %}
