@@ -1,4 +1,6 @@
 //! How high each store can get, and whether generated code can count that far.
+//!
+//! A P-semiflow bounds each of its places: from `2 boxes + sheets = 7` there are at most 3 boxes.
 
 use super::controller::Controller;
 use super::purpose::Purpose;

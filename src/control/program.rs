@@ -4,6 +4,9 @@
 //! that it can afford becomes a candidate, later moves strike out those that they do not fit, and the
 //! last move pays. That is safe because nobody else takes from its stores in between, and it permits
 //! exactly the sequences of plant transitions that the closed loop permits.
+//!
+//! With the cycles `load cut` and `load bend`, both affordable, `load` makes both candidates. `cut` then strikes out the
+//! second, and pays for the first.
 
 use std::collections::BTreeMap;
 

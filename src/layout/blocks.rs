@@ -1,4 +1,6 @@
 //! A drawing from nothing: a block per agent, with rows by distance from its token and its buffers on the left.
+//!
+//! Rows come from a breadth-first search: a marked `idle`, then `start`, `busy` and `finish` stand in rows 0 to 3.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,7 @@
 //! Bends straight arcs around the nodes that they would cross.
+//!
+//! Each arc tries a few detours to either side, and takes the one that crosses fewest nodes. An arc from (0, 100) to
+//! (200, 100) past a node at (100, 100) gets bends at (40, 140) and (160, 140).
 
 use crate::document::{Document, Point};
 

@@ -6,6 +6,10 @@
 //!
 //! From any marking of the closed loop the collapsed agents can go home, which leads to a marking that the
 //! small net reaches. Each run of the small net is a run of the closed loop. So one is live if the other is.
+//!
+//! The small net is the simplified net of Clavel, Mahulea and Silva. If `start` takes a token from the stock of `sheets`
+//! and `cut` later turns the sheet into a lid, then `sheets` is dropped, and the two become one transition from the
+//! stock of `sheets` to that of `lids`.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

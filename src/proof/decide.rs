@@ -1,4 +1,8 @@
 //! Whether every label of one net stays possible, by the cheapest exact method that applies.
+//!
+//! In order: the structure (a replay, or the tokens of a join-free net), a brief exploration, a quick search for a
+//! counterexample, stubborn sets, and all markings. A ring of a million places with one token is choice-free, so one
+//! round of it is the proof.
 
 use super::problem::Problem;
 use super::replay;

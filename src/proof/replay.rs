@@ -4,6 +4,9 @@
 //! only one member at a time, its order is the same in every run, and no firing disables another.
 //! All runs are then reorderings of one, so a round that restores its marking goes on for ever in each.
 //! A choice-free net is the case in which every group has one member.
+//!
+//! This is Keller's argument for persistent systems. If `lid` takes `turn_lid` and gives `turn_box`, and `box` does the
+//! reverse, the two never compete, and one run of `lid box pack` that restores the marking is the proof.
 
 use super::problem::Problem;
 use crate::analysis::Budget;

@@ -1,4 +1,7 @@
 //! The graph of each agent's own moves, as far as its place and its control token tell them apart.
+//!
+//! An agent with the cycles `load cut` and `load bend` has three situations: at home, loaded to cut, and loaded to bend.
+//! If `bend` is uncontrollable, the second has no move for it, and so holds it back.
 
 use rustc_hash::FxHashMap;
 

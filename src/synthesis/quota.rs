@@ -3,6 +3,9 @@
 //! Each minimal T-semiflow gets a check transition: one that is in no other semiflow, and whose outputs
 //! suffice to fire the semiflow again. It refills a counter for each conflict transition of the semiflow.
 //! Where no single transition will do, a silent one waits for a set of them.
+//!
+//! With `lid: stock -> lids`, `box: stock -> boxes` and `pack: lids boxes -> 2 stock`, the one semiflow fires each once,
+//! and `pack` is its check. `lid` and `box` get a counter of one token each, which `pack` refills.
 
 use super::order::fires_fully;
 use super::outcome::Reason;

@@ -3,6 +3,9 @@
 //! Each buffer gets a stock place, each agent a ready place, and each cycle a running place. A cycle's
 //! first move takes all its inputs from the stocks, and its last move gives all its outputs. What other
 //! strategies added to a subnet is lifted the same way: taken at the first move, given at the last.
+//!
+//! For `start: idle -> busy` and `cut: busy sheets -> idle lids`, `start` also takes `ready` and a spare sheet and gives
+//! `run_start`; `cut` takes `run_start`, and gives `ready` and a spare lid.
 
 use rustc_hash::FxHashMap;
 

@@ -1,4 +1,8 @@
 //! Gives each subnet the first strategy that proves live, and looks closer where none does.
+//!
+//! The order is `reserve`, `quota`, `order`. A cutter that makes lids and boxes for a packer can cut two lids under
+//! `reserve`, which deadlocks, so it gets `quota`. An agent that sends and then waits for the reply has no round while
+//! its cycle is one step, so the next pass takes that cycle apart.
 
 use rustc_hash::FxHashMap;
 

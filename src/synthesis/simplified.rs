@@ -1,6 +1,9 @@
 //! The simplified net, with one transition per cycle, and its subnets.
 //!
 //! An agent whose cycles cannot run as single steps keeps its own places and transitions in it.
+//!
+//! It is that of Clavel, Mahulea and Silva. `start: idle -> busy` and `cut: busy sheets -> idle lids` become the one
+//! transition `sheets -> lids`.
 
 use super::outcome::{Class, SubnetControl};
 use crate::analysis::explicit::{Labels, Trap};

@@ -2,6 +2,9 @@
 //!
 //! More tokens never take a round away. So a set of extra tokens is the fewest as soon as no set with
 //! one token less will do, and each buffer's share can be found by bisection.
+//!
+//! If `pack` needs a lid and a box, each cut from a sheet, and there is one sheet, a run has to borrow one more. None
+//! at all will not do, so one is the fewest.
 
 use super::order::{NoRound, borrowed_tokens, find_round};
 use super::refusal::ExtraTokens;

@@ -1,4 +1,7 @@
 //! Quick ways to show that a net of any size is not live. Neither can show that it is.
+//!
+//! The first grows the set of places that can be fed, which leaves an unmarked siphon (Commoner). With `t: a -> b`,
+//! `u: b -> a` and no token, neither place is ever fed, so neither transition fires. The second is a random walk.
 
 use crate::net::{Net, TransitionId};
 

@@ -1,4 +1,14 @@
-//! A reachability graph with its edges stored, for questions about what a controller could do.
+//! A reachability graph with its edges stored, and the markings that the best controller keeps of it.
+//!
+//! That set is the supremal controllable one of Ramadge and Wonham, with liveness as the goal. Keep the markings that
+//! lead to a component that fires everything (Tarjan's search finds them), drop those that an uncontrollable edge
+//! leaves, and repeat until nothing changes.
+//!
+//! ```text
+//!   a      c
+//! 0 ⇄ 1 ──────► 2      2 is dead, so it goes. If the edge into it is uncontrollable, 1 goes too;
+//!   b, c               then 0 fires nothing, and no controller exists.
+//! ```
 
 use std::collections::VecDeque;
 

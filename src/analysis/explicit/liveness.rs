@@ -3,6 +3,9 @@
 //! A marking is *good* if every label can still fire from it. The start is good once every label
 //! has fired somewhere, and so is any marking that reaches a good one. The pass is Tarjan's search,
 //! cut short whenever it meets a good marking; a component that it does complete is terminal.
+//!
+//! With the edges `0 -a-> 1`, `1 -b-> 0`, `1 -c-> 2` and `2 -a-> 2`, marking 0 is good, and the search from 1 may stop at
+//! once. The search from 2 completes the component `{2}`, which fires only `a`: after `a c`, `b` and `c` are lost.
 
 use super::graph::StateId;
 use super::packing::Packing;

@@ -1,4 +1,7 @@
 //! Markings as bit fields, and the firing rule on whole machine words.
+//!
+//! With two bits each for `a` and `b`, the marking `2a + b` is `01 10`. Then `t: a -> b` needs `word & 00 11 >= 00 01`,
+//! has room if `word & 11 00 <= 10 00`, and fires by adding `01 00 - 00 01`, which gives `10 01`.
 
 use crate::net::{Marking, Net, PlaceId, TransitionId};
 

@@ -1,4 +1,7 @@
-//! Firing sequences read off the breadth-first tree.
+//! Firing sequences read off the breadth-first tree, and the test for an unbounded net of Karp and Miller.
+//!
+//! If a marking covers one on its own path, the firings between them can repeat for ever. With `make: idle -> idle part`,
+//! `idle + part` covers `idle`, so `part` grows without bound.
 
 use super::graph::StateId;
 use super::packing::Packing;

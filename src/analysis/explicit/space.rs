@@ -1,4 +1,7 @@
 //! The reachability graph, breadth first, with no edge stored.
+//!
+//! Markings are numbered as they are found, so the store is also the queue. With `t: a -> b` and `2a` at the start,
+//! marking 0 is `2a`, 1 is `a + b` and 2 is `2b`. Each keeps only its parent; edges are found again by firing.
 
 use super::graph::{Graph, StateId};
 use super::packing::{self, Packing, bits_for};

@@ -3,6 +3,8 @@
 //! With an enabled transition, a set holds all that share an input with it. With a disabled one, it
 //! holds all that feed one of its short places. If every label stays reachable in the graph that
 //! results, it does so in the full graph.
+//!
+//! With `t: a -> b` and `u: c -> d` both enabled, `{t}` is such a set, so `u` waits: three markings instead of four.
 
 use crate::net::{Net, PlaceId, TransitionId};
 

@@ -1,4 +1,7 @@
 //! Undoes the substitutions of the presolve, at a cost that follows the size of the answer.
+//!
+//! This is back substitution. After `2x = y + z`, the solution `y = 1, z = 0` gives `x = 1/2`, and is scaled to
+//! `x = 1, y = 2`.
 
 use std::collections::BinaryHeap;
 

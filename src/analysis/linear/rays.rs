@@ -3,6 +3,9 @@
 //! The basis vectors are the extreme rays of the cone in which only the non-basic unknowns must be
 //! non-negative. Each basic unknown then cuts that cone: rays on its wrong side go, and each
 //! adjacent pair across the cut gives one new ray.
+//!
+//! The method is that of Motzkin, Raiffa, Thompson and Thrall. For `x + y = z + w` with `w` basic, the rays of `x`, `y`
+//! and `z` have `w` at 1, 1 and -1. The cut `w >= 0` keeps `x + w` and `y + w`, and adds `x + z` and `y + z`.
 
 use num_integer::Integer;
 use rayon::prelude::*;

@@ -1,4 +1,7 @@
 //! Bit sets of rays, and the search tree behind the adjacency test.
+//!
+//! Two rays are adjacent unless a third lies within their joint support: `{1, 2}` and `{3, 4}` are not, if `{1, 3}` is a
+//! ray. The tree is the bit pattern tree of Terzer and Stelling.
 
 use std::ops::Range;
 

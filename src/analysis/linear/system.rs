@@ -1,4 +1,7 @@
 //! Sparse homogeneous equations over non-negative unknowns, in checked integers.
+//!
+//! A presolve comes before Gauss-Jordan elimination. In `x = y + z` the unknown `x` stands alone, and is substituted
+//! away. `u + v = 0` has one sign only, so both are zero.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};

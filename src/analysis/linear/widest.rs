@@ -3,6 +3,8 @@
 //! With every non-basic unknown at 1, a row is satisfied if its basic unknown is at least 1.
 //! An unsatisfied row either offers a pivot or has only one sign, which forces its unknowns to zero.
 //! Taking the least index both times (Bland's rule) rules out cycling.
+//!
+//! For `x + y = z` with `x` basic, `y = z = 1` leaves `x = 0`. A pivot makes `z` basic, and `x = y = 1` gives `z = 2`.
 
 use std::collections::BTreeSet;
 

@@ -1,4 +1,7 @@
 //! Condition 6: the net is conservative and consistent.
+//!
+//! Both ask for a semiflow with every entry positive. `make: idle -> idle part` alone fails both: no weight of `part`
+//! keeps the sum constant, and no number of firings restores the marking.
 
 use crate::analysis::{Budget, Exceeded, linear};
 use crate::diagnostic::words::{quoted, quoted_list};

@@ -1,4 +1,7 @@
 //! Conditions 1 to 5, checked on a given division of the places into agents and buffers.
+//!
+//! They are those of Clavel, Mahulea and Silva. With the agents `{left}` and `{right}`, `drill: left tool -> left tool`
+//! passes. Beside `mill: right tool -> right tool` it fails condition 4, since two agents take from `tool`.
 
 use super::agents::{Agent, AgentId, Ssp, Step};
 use super::infer::Grouping;

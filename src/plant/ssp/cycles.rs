@@ -3,6 +3,9 @@
 //! Routes are never listed. For each place we keep the distinct effects of the ways from it to the
 //! waiting place, so thirty two-way stages that touch no buffer cost thirty steps and not 2^30.
 //! By condition 5 and conservativeness, a loop that avoids the waiting place has no effect at all.
+//!
+//! The cycles are the local T-semiflows of Clavel, Mahulea and Silva. An agent that takes a `part`, goes left or right,
+//! and gives a `box` has two routes with one effect, and so one plan.
 
 use rustc_hash::FxHashMap;
 

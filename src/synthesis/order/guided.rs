@@ -2,6 +2,8 @@
 //!
 //! Each transition queues at one of its input places. The order of the queues decides the conflicts, and
 //! a failed attempt redraws only the queues where it got stuck, so distant parts settle side by side.
+//!
+//! To fire `a` and `b` twice each from one place, a queue that rotates gives `a b a b`, and one that repeats `a a b b`.
 
 use std::collections::VecDeque;
 

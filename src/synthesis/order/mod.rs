@@ -1,4 +1,7 @@
 //! A fixed turn order for each conflict that needs one, read off a run that can go on for ever.
+//!
+//! From the round `lid box pack`, in which `lid` and `box` compete for sheets, comes the order `lid box`. `pack` competes
+//! with nothing, and gets none.
 
 mod guided;
 mod round;

@@ -1,5 +1,8 @@
 //! Finds a prefix, and after it a round that fires every transition and returns to its own start.
 //! A live controller of any kind exists exactly when such a run does.
+//!
+//! It first fires a positive T-semiflow with varying priorities, and explores only if that fails. For `lid`, `box` and
+//! `pack` on two sheets, the semiflow is one of each, and `lid box pack` fires it with no prefix.
 
 use super::guided::{Attempt, LastExits, last_exits};
 use crate::analysis::explicit::{self, Graph, StateId, StateSpace, Stop};

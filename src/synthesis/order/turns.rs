@@ -2,6 +2,9 @@
 //!
 //! The order is cut into slots: one choice, so many times. A slot puts that many tokens on the choice's
 //! turn place, and ends when they have all come back. A plain alternation needs only the turn places.
+//!
+//! `a a a b` has the slots `a*3` and `b`. `turn_a` starts with 3 tokens, a silent move turns 3 of `took_a` into one of
+//! `turn_b`, and `b` gives 3 to `turn_a`.
 
 use std::collections::BTreeMap;
 

@@ -2,6 +2,9 @@
 //!
 //! Forbidding an edge forbids its transition in every marking below that one. A step of the search lifts a few
 //! prohibitions and repairs the result.
+//!
+//! The method is that of Kirkpatrick, Gelatt and Vecchi, at a fixed temperature. From 120 markings kept, a step to 118 is
+//! taken with the chance (4/5)^2.
 
 use rayon::prelude::*;
 

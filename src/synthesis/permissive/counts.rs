@@ -2,6 +2,9 @@
 //!
 //! A count stays bounded if it is zero on every T-flow. Those that involve only the agent's own
 //! transitions are its memory. The others form a cone, and its extreme rays say all that can be said.
+//!
+//! If `lid`, `box` and `pack` fire equally often in every round, `lid - box` is the cutter's memory, and `pack - lid` is
+//! a count that the packer only raises.
 
 use super::plant_graph::PlantGraph;
 use crate::analysis::linear::{self, Sparse, System};

@@ -1,4 +1,7 @@
 //! Short guards that allow and forbid what the search decided: few counts, few terms, low thresholds.
+//!
+//! It is a greedy cover by prime implicants, as in two-level logic minimisation. With the levels (2, 0) and (0, 1)
+//! allowed and (1, 0) forbidden, the guard is `x >= 2 or y >= 1`.
 
 use super::anneal::Found;
 use super::counts::Count;

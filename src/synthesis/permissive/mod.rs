@@ -3,6 +3,9 @@
 //! An agent can soundly act on any quantity that the other agents only ever raise, since late news then
 //! only delays it. Such quantities order the markings, and a guard that holds in a marking must hold in
 //! all that are above it. The search looks for guards of this kind that keep the plant live.
+//!
+//! A cutter with four sheets may cut a lid while `lids cut - packs` is below 3. The packer only ever lowers that count,
+//! so `3 - lids cut + packs >= 1` is a guard that no late message can make wrong.
 
 mod anneal;
 mod counts;

@@ -2,6 +2,8 @@
 //!
 //! Two agents often cannot both be free at once, since each would have to know that the other holds back.
 //! With this memory they can take turns. It is added to the plant as private buffers, so the search needs no change.
+//!
+//! `t: a -> b` becomes `t: a even -> b odd` and `t': a odd -> b even`, which can then have different guards.
 
 use std::collections::BTreeMap;
 

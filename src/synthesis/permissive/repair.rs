@@ -1,4 +1,7 @@
 //! Makes any set of forbidden edges live: each edge into a lost marking is forbidden too, or its source is given up as lost.
+//!
+//! If `t` leads from `m` into a deadlock, forbidding it also forbids `t` in all markings below `m`. Where that costs many
+//! useful edges, `m` is given up instead, and the edges into `m` are next.
 
 use fastrand::Rng;
 

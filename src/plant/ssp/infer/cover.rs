@@ -2,6 +2,9 @@
 //!
 //! The search finishes one agent before it starts a neighbour, and checks each agent as soon as it is
 //! whole. In most drawings propagation alone decides everything.
+//!
+//! It is backtracking with unit propagation. In `load: idle part -> busy` and `drop: busy -> idle part`, `busy` is the
+//! only output of `load`, so it is chosen. Choosing `idle` as the input then makes `part` a buffer.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,4 +1,7 @@
 //! Where no cover exists: state machines found greedily, so that the errors can point at what breaks them.
+//!
+//! From the marked `a0` and `b0`, with `a: a0 -> a1`, `b: b0 -> b1` and `meet: a1 b1 -> a0 b0`, it grows `{a0, a1}` and
+//! `{b0, b1}`. They share `meet`, which is then the fault to report.
 
 use std::collections::BTreeMap;
 
