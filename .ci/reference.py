@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Checks a livenet binary against the reference material in ../shared.
 
-    reference.py LIVENET [nets] [permissive] [corpus] [contest] [schemas]
+    reference.py LIVENET [nets] [drawn] [resources] [permissive] [corpus] [contest] [schemas]
 """
 import csv
 import json
@@ -27,6 +27,8 @@ UNLABELLED = [
     "contest/IOTPpurchase-PT-C01M01P01D01.pnml",
 ]
 NO_SSP = ["contest/Philosophers-PT-000005.pnml", "contest/Kanban-PT-00005.pnml", "corpus/pipe2/readers_writers.xml"]
+ALSO_SSP = ["resources/classic/two-robots.pnml"]
+FEWEST_PUBLISHED = {"resources/classic/three-robots.pnml": 5}
 
 Row = dict[str, str]
 Json = dict[str, Any]
@@ -51,14 +53,15 @@ def codes(reply: Json) -> list[str]:
     return [found["code"] for found in reply["diagnostics"]]
 
 
-def judged(plant: Path, out: Path, strategy: str) -> Json:
-    status, reply = livenet("synth", plant, "-o", out, "--strategy", strategy)
+def judged(plant: Path, out: Path, strategy: str, *flags: str) -> Json:
+    status, reply = livenet("synth", plant, "-o", out, "--strategy", strategy, "--dialect", "iso", *flags)
     assert status == 0, reply["diagnostics"]
-    done = run(sys.executable, "-B", SHARED / "tools/judge.py", "controller", plant, out / f"{plant.stem}.closed-loop.pnml")
+    question = "central" if "--one-device" in flags else "controller"
+    done = run(sys.executable, "-B", SHARED / "tools/judge.py", question, plant, out / f"{plant.stem}.closed-loop.pnml")
     assert done.returncode == 0, done.stdout + done.stderr
     verdict: Json = json.loads(done.stdout)
     assert reply["freedom"]["kept"] == verdict["plant_markings"], (reply["freedom"], verdict)
-    return verdict | {"best": reply["freedom"]["best"]}
+    return verdict | {"best": reply["freedom"]["best"], "monitors": len(reply["monitors"])}
 
 
 def with_tokens(text: str, extra: dict[str, int]) -> str:
@@ -95,6 +98,25 @@ def check_permissive(row: Row, out: Path) -> float:
     kept: int = judged(plant, out, "permissive")["plant_markings"]
     assert kept >= livenet("synth", plant, "-o", out)[1]["freedom"]["kept"]
     return kept / int(row["best_controller"])
+
+
+def check_best(row: Row, out: Path) -> float:
+    """Gives the number of monitors, where the table has one to compare it with."""
+    verdict = judged(SHARED / row["file"], out, "auto", *(["--one-device"] if row["file"] in ALSO_SSP else []))
+    assert verdict["plant_markings"] == verdict["best"] == int(row["best_controller"]), verdict
+    assert verdict["monitors"] <= FEWEST_PUBLISHED.get(row["file"], verdict["monitors"]), verdict
+    return 0 if row["monitors"] == "-" else int(verdict["monitors"])
+
+
+def check_across_devices(row: Row, out: Path) -> float:
+    verdict = judged(SHARED / row["file"], out, "auto")
+    assert verdict["best"] == int(row["best_controller"]), verdict
+    return int(verdict["plant_markings"]) / int(row["best_controller"])
+
+
+def check_central(row: Row, out: Path) -> None:
+    verdict = judged(SHARED / "nets" / row["file"], out, "monitors", "--one-device")
+    assert verdict["plant_markings"] == int(row["best_controller"]), verdict
 
 
 def shape(model: Path, out: Path) -> tuple[list[str], list[str]]:
@@ -141,7 +163,7 @@ def check_contest(row: Row, _: Path) -> None:
 
 
 def check_nearest(row: Row, _: Path) -> None:
-    status, reply = livenet("check", SHARED / row["file"])
+    status, reply = livenet("check", SHARED / row["file"], "--deny-warnings")
     assert status == 1 and any("nearest decomposition" in found["help"] for found in reply["diagnostics"]), reply
 
 
@@ -185,12 +207,29 @@ def named() -> Iterator[Row]:
 FAILURES: list[int] = []
 
 
+def check_monitors(folder: str) -> None:
+    table = [row | {"file": f"{folder}/{row['file']}"} for row in rows(folder)]
+    central, spread = ([row for row in table if ("/devices" in row["file"]) == wanted] for wanted in (False, True))
+    ours = sum(count or 0 for count in each(check_best, central))
+    theirs = sum(int(row["monitors"]) for row in central if row["monitors"] != "-")
+    print(f"{folder} needs {ours} monitors, and the table {theirs}")
+    FAILURES.append(int(ours > theirs))
+    if spread:
+        mean = sum(share or 0 for share in each(check_across_devices, spread)) / len(spread)
+        print(f"across devices, monitors keep {mean:.3f} of the best controller's markings")
+        FAILURES.append(int(mean < 0.93))
+
+
 def main() -> int:
-    wanted = sys.argv[2:] or ["nets", "permissive", "corpus", "contest", "schemas"]
+    wanted = sys.argv[2:] or ["nets", "drawn", "resources", "permissive", "corpus", "contest", "schemas"]
     controllable = [row for row in rows("nets") if int(row["best_controller"]) > 0]
     if "nets" in wanted:
         each(check_net, rows("nets"))
         each(check_named, list(named()))
+        each(check_central, controllable)
+    for folder in ("drawn", "resources"):
+        if folder in wanted:
+            check_monitors(folder)
     if "permissive" in wanted:
         each(check_permissive, [row for row in controllable if not row["file"].startswith("random/")])
         repairable = [row for row in controllable if row["file"].startswith("random/") and row["live"] == "false"]

@@ -12,17 +12,17 @@ use crate::options::{Options, Output};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Artifact {
-    /// The user's net and drawing, with labels for agents, buffers, cycles, guards and the proof.
+    /// The user's net and drawing, with labels for devices or agents, and a description of the controller.
     Enriched,
     /// The control net alone.
     ControlNet,
     /// Plant and controller as one plain net.
     ClosedLoop,
-    /// IEC 61131-3 Structured Text, with a function block per agent.
+    /// IEC 61131-3 Structured Text, with a function block per device.
     StructuredText,
     /// A Structured Text program that tests those function blocks.
     SelfTest,
-    /// The signals between agents, as CSV.
+    /// The signals between devices, as CSV.
     Signals,
     /// The function blocks as PLCopen XML.
     PlcOpen,

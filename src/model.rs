@@ -6,11 +6,12 @@ use std::sync::Arc;
 use crate::analysis::Budget;
 use crate::design::Design;
 use crate::diagnostic::{Diagnostic, Error, Source, located};
+use crate::document::text::tidy;
 use crate::document::{Document, Format};
 use crate::explain::{self, ControlledPlant};
 use crate::net::Net;
 use crate::options::{Options, Output};
-use crate::plant::{self, Plant};
+use crate::plant::{self, Interpretation, Plant};
 use crate::{formats, layout, synthesis};
 
 /// A place/transition net with its drawing and labels.
@@ -22,7 +23,7 @@ pub struct Model {
 }
 
 impl Model {
-    /// Reads PNML, `.net` or `.ndr`, which it tells by the content. `name` appears in diagnostics and generated headers.
+    /// Reads PNML, `.pflow`, `.net` or `.ndr`, which it tells by the content. `name` appears in diagnostics and generated headers.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self, Error> {
         Self::pick(name, bytes, None)
     }
@@ -36,7 +37,12 @@ impl Model {
         let (text, fault) = formats::decode(bytes);
         let source = Arc::new(Source::new(name, text));
         let read = fault.map_or_else(|| formats::read(&source.text, net), |fault| Err(vec![fault]));
-        let (drawn, warnings) = read.map_err(|errors| located(errors, &source))?;
+        let (mut drawn, warnings) = read.map_err(|errors| located(errors, &source))?;
+        // Petrinator gives a net no name, and generated code needs one.
+        if drawn.format == Format::Pflow {
+            let stem = file_name(name).split('.').next().unwrap_or_default();
+            drawn.id = drawn.name.as_deref().unwrap_or(&tidy(stem)).to_owned();
+        }
         Ok(Self { warnings: located(warnings, &source), source, drawn })
     }
 
@@ -68,11 +74,12 @@ impl Model {
         Ok((document, net))
     }
 
-    /// Finds the agents and buffers, builds a controller, and proves it live.
+    /// Finds the devices, builds a controller, and proves it live.
     pub fn synthesize(&self, options: &Options) -> Result<Design, Error> {
         let (document, net) = self.unfolded()?;
         let budget = Budget::new(options.limits);
-        let (plant, found) = plant::interpret(&document, &net, &budget);
+        let Interpretation { plant, diagnostics: found, .. } =
+            plant::interpret(&document, &net, options.request(), &budget);
         let diagnostics =
             located(self.warnings.iter().cloned().chain(document.timing_warning()).chain(found), &self.source);
         let Some(plant) = plant else { return Err(diagnostics.into()) };
@@ -82,7 +89,7 @@ impl Model {
                 prepare(&mut document, &plant);
                 let mut with_capacities = self.drawn.has_capacities().then(|| self.drawn.clone());
                 with_capacities.iter_mut().for_each(|document| prepare(document, &plant));
-                let file = self.source.name.rsplit(['/', '\\']).next().unwrap_or_default();
+                let file = file_name(&self.source.name);
                 let controlled = ControlledPlant::new(file, document, plant, synthesis, options.strategy, budget);
                 Ok(Design::new(controlled, with_capacities, &self.source, options, diagnostics))
             }
@@ -94,6 +101,10 @@ impl Model {
             }
         }
     }
+}
+
+fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or_default()
 }
 
 /// Labels the document with all that was inferred, and completes its drawing.

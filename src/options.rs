@@ -3,6 +3,7 @@
 use crate::analysis::Limits;
 use crate::diagnostic::Diagnostic;
 use crate::document::Format;
+use crate::plant::Request;
 use crate::synthesis::Strategy;
 
 /// Settings for [`Model::synthesize`](crate::Model::synthesize). Start from the default and set fields.
@@ -11,7 +12,9 @@ use crate::synthesis::Strategy;
 pub struct Options {
     /// How the controller is built.
     pub strategy: Strategy,
-    /// The format of the nets written. By default it is the PNML dialect of the model's own editor.
+    /// Whether the whole plant runs on one device, whatever its agents and `device` labels.
+    pub one_device: bool,
+    /// The format of the nets written. By default it is that of the model's own editor, and PNML for TINA.
     pub dialect: Option<Format>,
     /// Whether Structured Text keeps its state over a power cut.
     pub retain: bool,
@@ -27,4 +30,10 @@ pub struct Output {
     pub text: String,
     /// What the format could not hold, and what had to be renamed.
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Options {
+    pub(crate) fn request(&self) -> Request {
+        Request { one_device: self.one_device, needs_ssp: self.strategy.needs_ssp() }
+    }
 }

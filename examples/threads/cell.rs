@@ -50,7 +50,7 @@ pub enum Refusal {
         /// Where the agent is.
         is: &'static str,
     },
-    /// A buffer or a control place holds too little.
+    /// A place of the plant or a control place holds too little.
     Tokens {
         /// Its name.
         store: &'static str,
@@ -103,7 +103,7 @@ pub trait Transition: Copy + 'static {
     }
 }
 
-/// The controller of one agent. It needs nothing from the others but their [`Update`]s.
+/// The controller of one agent, or of any other device. It needs nothing from the others but their [`Update`]s.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Agent<T, const N: usize> {
     cells: [i32; N],
@@ -133,12 +133,12 @@ impl<T: Transition, const N: usize> Agent<T, N> {
         Self { cells, transitions }
     }
 
-    /// The name of the place where the agent is.
+    /// The name of the place where the agent is; empty for a device that may hold many tokens.
     pub fn place(&self) -> &'static str {
         T::SPEC.place(&self.cells)
     }
 
-    /// The level of one of its buffers or control places.
+    /// The level of a place that it takes from: one of the plant, or a control place.
     pub fn level(&self, name: &str) -> Option<i32> {
         let store = T::SPEC.stores.iter().position(|store| store.name == name)?;
         Some(T::SPEC.level(&self.cells, store))
@@ -190,7 +190,8 @@ struct Rule {
     from: usize,
     to: usize,
     controllable: bool,
-    narrows: bool,
+    /// The cycles among which a firing chooses the candidates anew.
+    narrows: core::ops::Range<usize>,
     plant: Way,
     ways: &'static [Way],
 }
@@ -285,16 +286,14 @@ impl Spec {
 
     fn fire(&self, cells: &mut [i32], index: usize) -> Result<(), Refusal> {
         let (rule, first_open) = self.check(cells, index)?;
-        if rule.narrows {
-            for way in rule.ways {
-                if let (Some(cycle), Ok(())) = (way.to, self.is_open(cells, way)) {
-                    set(cells, self.flag(cycle) + 1, 1);
-                }
+        for way in rule.ways {
+            if let (Some(cycle), Ok(())) = (way.to, self.is_open(cells, way)) {
+                set(cells, self.flag(cycle) + 1, 1);
             }
-            for cycle in 0..self.cycles {
-                set(cells, self.flag(cycle), get(cells, self.flag(cycle) + 1));
-                set(cells, self.flag(cycle) + 1, 0);
-            }
+        }
+        for cycle in rule.narrows.clone() {
+            set(cells, self.flag(cycle), get(cells, self.flag(cycle) + 1));
+            set(cells, self.flag(cycle) + 1, 0);
         }
         set(cells, 0, rule.to as i32);
         self.apply(cells, &rule.plant);
@@ -364,22 +363,22 @@ impl Transition for CutterTransition {
         outputs: &[1, 2, 4, 5],
         rules: &[
             Rule {
-                name: "start_lid", from: 0, to: 1, controllable: true, narrows: true,
+                name: "start_lid", from: 0, to: 1, controllable: true, narrows: 0..2,
                 plant: Way { from: None, to: None, needs: &[], adds: &[], sends: &[] },
                 ways: &[Way { from: None, to: Some(0), needs: &[(1, 1), (2, 1)], adds: &[], sends: &[] }],
             },
             Rule {
-                name: "cut_lid", from: 1, to: 0, controllable: true, narrows: true,
+                name: "cut_lid", from: 1, to: 0, controllable: true, narrows: 0..2,
                 plant: Way { from: None, to: None, needs: &[(0, 1)], adds: &[(0, -1)], sends: &[(0, 1)] },
                 ways: &[Way { from: Some(0), to: None, needs: &[], adds: &[(1, -1), (2, -1)], sends: &[(2, 1)] }],
             },
             Rule {
-                name: "start_box", from: 0, to: 2, controllable: true, narrows: true,
+                name: "start_box", from: 0, to: 2, controllable: true, narrows: 0..2,
                 plant: Way { from: None, to: None, needs: &[], adds: &[], sends: &[] },
                 ways: &[Way { from: None, to: Some(1), needs: &[(1, 1), (3, 1)], adds: &[], sends: &[] }],
             },
             Rule {
-                name: "cut_box", from: 2, to: 0, controllable: true, narrows: true,
+                name: "cut_box", from: 2, to: 0, controllable: true, narrows: 0..2,
                 plant: Way { from: None, to: None, needs: &[(0, 1)], adds: &[(0, -1)], sends: &[(1, 1)] },
                 ways: &[Way { from: Some(1), to: None, needs: &[], adds: &[(1, -1), (3, -1)], sends: &[(3, 1)] }],
             },
@@ -419,12 +418,12 @@ impl Transition for PackerTransition {
         outputs: &[0, 3, 6, 7],
         rules: &[
             Rule {
-                name: "pack", from: 0, to: 1, controllable: true, narrows: true,
+                name: "pack", from: 0, to: 1, controllable: true, narrows: 0..1,
                 plant: Way { from: None, to: None, needs: &[(0, 1), (1, 1)], adds: &[(0, -1), (1, -1)], sends: &[] },
                 ways: &[Way { from: None, to: Some(0), needs: &[(2, 1), (3, 1)], adds: &[], sends: &[] }],
             },
             Rule {
-                name: "ship", from: 1, to: 0, controllable: true, narrows: true,
+                name: "ship", from: 1, to: 0, controllable: true, narrows: 0..1,
                 plant: Way { from: None, to: None, needs: &[], adds: &[], sends: &[(0, 2)] },
                 ways: &[Way { from: Some(0), to: None, needs: &[], adds: &[(2, -1), (3, -1)], sends: &[(1, 2), (2, 1), (3, 1)] }],
             },

@@ -38,6 +38,16 @@ pub(crate) struct Work {
     pub(crate) full_search: usize,
     pub(crate) short_search: usize,
     pub(crate) search_per_marking: usize,
+    /// For `monitors`: merging and lightening the rules, and the search for what distributed ones can keep.
+    pub(crate) fewest_monitors: usize,
+    pub(crate) across_devices: usize,
+    /// Its exploration, where another strategy can take over.
+    pub(crate) monitors_attempt: usize,
+    /// The markings explored for all sets of extra tokens, and for all permits.
+    pub(crate) richer_markings: usize,
+    pub(crate) permit_markings: usize,
+    /// Edges looked at to see whether `permissive` is worth naming in a summary.
+    pub(crate) hint_search: usize,
     /// Explorations of the plant and of the closed loop for the freedom kept, which must not hold up a large plant.
     pub(crate) freedom: usize,
     pub(crate) kept_markings: usize,
@@ -66,6 +76,12 @@ impl Budget {
             full_search: scaled(330_000_000),
             short_search: scaled(30_000_000),
             search_per_marking: scaled(1_500_000),
+            fewest_monitors: scaled(60_000_000),
+            across_devices: scaled(100_000_000),
+            monitors_attempt: scaled(100_000_000),
+            richer_markings: scaled(2_000_000),
+            permit_markings: scaled(1_000_000),
+            hint_search: 6_000_000,
             freedom: scaled(24_000_000),
             kept_markings: scaled(60_000_000),
         };

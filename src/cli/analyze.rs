@@ -9,14 +9,14 @@ use super::files;
 use super::progress::show_stage;
 use super::reply::{Reply, diagnostic_json};
 use crate::analysis::Budget;
-use crate::analysis::explicit::{Labels, Liveness, Pump, StateSpace, Stop};
+use crate::analysis::explicit::{Labels, Liveness, StateSpace, Stop};
 use crate::analysis::linear::{self, Semiflow};
-use crate::diagnostic::words::{count, grouped, list, quoted_list, sequence};
+use crate::diagnostic::words::{count, grouped, list, sequence};
 use crate::diagnostic::{Code, Diagnostic, Error, located};
 use crate::document::{Document, Node};
-use crate::explain::{agents_json, transition_ids};
+use crate::explain::{agents_json, devices_json, transition_ids, unbounded};
 use crate::net::{Net, TransitionId};
-use crate::plant;
+use crate::plant::{self, Request};
 
 const AGENTS_SHOWN: usize = 50;
 
@@ -37,22 +37,26 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
     reply.put("transitions", transitions);
     reply.put("tokens", tokens);
 
-    let (plant, found) = plant::interpret(&document, &net, &budget);
-    let (violations, warnings): (Vec<_>, Vec<_>) =
-        located(found, &model.source).into_iter().partition(Diagnostic::is_error);
-    let stale_labels = document.label_faults.iter().map(Diagnostic::as_warning);
+    let plant::Interpretation { plant, violations, diagnostics } =
+        plant::interpret(&document, &net, Request::default(), &budget);
+    // What breaks an SSP is part of the answer here, and no fault.
+    let is_violation = |found: &Diagnostic| violations.iter().any(|violation| violation.code() == found.code());
+    let warnings = diagnostics
+        .iter()
+        .filter(|found| !is_violation(found))
+        .chain(&document.label_faults)
+        .map(Diagnostic::as_warning);
     reply.diagnostics.extend(located(
-        model.warnings().iter().cloned().chain(document.timing_warning()).chain(stale_labels).chain(warnings),
+        model.warnings().iter().cloned().chain(document.timing_warning()).chain(warnings),
         &model.source,
     ));
+    let violations = located(violations, &model.source);
     if args.style.is_json() {
         reply.put("agents", plant.as_ref().map_or(json!([]), |plant| agents_json(&document, plant)));
+        reply.put("devices", plant.as_ref().map_or(json!([]), |plant| devices_json(&document, plant)));
         reply.put("ssp_violations", violations.iter().map(diagnostic_json).collect::<Vec<_>>());
     }
-    violations
-        .iter()
-        .take(1)
-        .for_each(|first| reply.row("not an SSP", format!("{}; `livenet check` says more", first.message())));
+    violations.iter().take(1).for_each(|first| reply.row("not an SSP", first.message()));
     let agents = plant.as_ref().and_then(|plant| plant.ssp.as_ref()).map_or(&[][..], |ssp| &ssp.agents);
     for agent in agents.iter().take(AGENTS_SHOWN) {
         let [places, buffers] = [&agent.places, &agent.buffers]
@@ -65,6 +69,13 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
     }
     if agents.len() > AGENTS_SHOWN {
         reply.row("", format!("and {}", count(agents.len() - AGENTS_SHOWN, "more agent")));
+    }
+
+    for device in
+        plant.iter().flat_map(|plant| &plant.devices).filter(|device| device.states.is_empty()).take(AGENTS_SHOWN)
+    {
+        let transitions = list(device.transitions.iter().map(|&transition| &document.transition(transition).shown));
+        reply.row("device", format!("{}: {transitions}", device.name));
     }
 
     let mut errors = Vec::new();
@@ -168,18 +179,4 @@ fn states(
         json!({"trace": transition_ids(document, &trap.trace), "lost": transition_ids(document, &trap.lost)}),
     );
     Ok(())
-}
-
-fn unbounded(document: &Document, pump: &Pump) -> Diagnostic {
-    let start =
-        if pump.prefix.is_empty() { String::new() } else { format!("after `{}`, ", spell(document, &pump.prefix)) };
-    let places = pump.grows.iter().map(|&place| document.place(place));
-    let message = format!(
-        "the net is unbounded: {start}each repetition of `{}` adds tokens to {}",
-        spell(document, &pump.repeat),
-        quoted_list(places.clone().map(|node| &node.shown))
-    );
-    Diagnostic::new(Code::Unbounded, message)
-        .at_each(places.take(4).map(|node| (node.span, "grows without bound")))
-        .with_help("give the place a capacity, or a place of free slots that its producers take from")
 }

@@ -12,7 +12,7 @@ use crate::{Artifact, Format, Limits, Options, Strategy};
 #[command(
     name = "livenet",
     version,
-    about = "Keeps a distributed Petri net live: synthesizes a controller, proves it, and writes PNML, Structured Text or Rust"
+    about = "Keeps a Petri net live: synthesizes a controller, proves it, and writes PNML, Structured Text or Rust"
 )]
 #[command(after_help = "Examples:
   livenet synth cell.pnml          write a proved controller to livenet-out/
@@ -30,15 +30,16 @@ pub(super) enum Command {
     /// Synthesize a controller, prove it live, and write it
     #[command(after_help = "Examples:
   livenet synth cell.pnml
+  livenet synth cell.pflow --one-device
   livenet synth cell.xml --strategy permissive --emit st,plcopen,report -o build
   livenet synth cell.pnml -o generated --check")]
     Synth(Synth),
-    /// Check that models are SSPs with a proved controller
+    /// Check that each model has a proved controller
     #[command(after_help = "Examples:
   livenet check models/ --deny-warnings
   livenet check . --format github")]
     Check(Check),
-    /// Show the size, agents, state space or semiflows of any place/transition net
+    /// Show the size, devices, state space or semiflows of any place/transition net
     #[command(after_help = "Examples:
   livenet analyze cell.pnml --states
   livenet analyze cell.net --t-semiflows --format json")]
@@ -72,7 +73,7 @@ pub(super) enum Command {
 
 #[derive(Args)]
 pub(super) struct Input {
-    /// A PNML, .net or .ndr file
+    /// A PNML, .pflow, .net or .ndr file
     pub(super) model: PathBuf,
     /// The id or name of the net to read, if the file holds several
     #[arg(long, value_name = "ID")]
@@ -104,6 +105,7 @@ pub(super) enum Dialect {
     Iso,
     Pipe,
     Tina,
+    Pflow,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
@@ -120,7 +122,7 @@ pub(super) enum Emit {
     Report,
     /// A Structured Text program that tests the function blocks
     Selftest,
-    /// The signals between agents, as CSV
+    /// The signals between devices, as CSV
     Signals,
 }
 
@@ -137,6 +139,9 @@ pub(super) struct Synth {
     /// How to build the controller
     #[arg(long, value_enum, default_value_t)]
     pub(super) strategy: Strategy,
+    /// Run the whole plant on one device, whatever its agents and device labels
+    #[arg(long)]
+    pub(super) one_device: bool,
     /// The editor to write nets for [default: the model's own]
     #[arg(long)]
     pub(super) dialect: Option<Dialect>,
@@ -161,6 +166,9 @@ pub(super) struct Check {
     /// Fail on warnings too
     #[arg(long)]
     pub(super) deny_warnings: bool,
+    /// Run each plant on one device, whatever its agents and device labels
+    #[arg(long)]
+    pub(super) one_device: bool,
     /// The id or name of the net to read in each PNML file
     #[arg(long, value_name = "ID")]
     pub(super) net: Option<String>,
@@ -195,7 +203,7 @@ pub(super) struct Analyze {
 pub(super) struct Convert {
     #[command(flatten)]
     pub(super) input: Input,
-    /// The file to write; .net and .ndr choose TINA's text formats
+    /// The file to write; .net and .ndr choose TINA's text formats, and .pflow Petrinator's
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: PathBuf,
     /// The editor to write PNML for [default: the model's own, but pipe for a new .xml and iso for a new .pnml from PIPE]
@@ -225,6 +233,9 @@ pub(super) struct Simulate {
     /// How to build the controller
     #[arg(long, value_enum, default_value_t, conflicts_with = "no_control")]
     pub(super) strategy: Strategy,
+    /// Run the whole plant on one device, whatever its agents and device labels
+    #[arg(long, conflicts_with = "no_control")]
+    pub(super) one_device: bool,
     /// How to print the result
     #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
     pub(super) style: PlainStyle,
@@ -241,8 +252,8 @@ impl LimitFlags {
         Budget::new(self.limits())
     }
 
-    pub(super) fn options(self, strategy: Strategy) -> Options {
-        Options { strategy, limits: self.limits(), ..Options::default() }
+    pub(super) fn options(self, strategy: Strategy, one_device: bool) -> Options {
+        Options { strategy, one_device, limits: self.limits(), ..Options::default() }
     }
 }
 
@@ -267,6 +278,7 @@ impl Dialect {
             Self::Iso => Format::Iso,
             Self::Pipe => Format::Pipe,
             Self::Tina => Format::Tina,
+            Self::Pflow => Format::Pflow,
         }
     }
 }

@@ -50,7 +50,9 @@ pub(super) fn run(args: &Check, reply: &mut Reply, progress: &ProgressBar) -> Re
         let message =
             format!("no model was found in {}", list(args.paths.iter().map(|path| quoted(&path.to_string_lossy()))));
         return Err(Diagnostic::new(Code::NoModel, message)
-            .with_help("folders are searched for .pnml, .xml, .net and .ndr files; name any other file directly")
+            .with_help(
+                "folders are searched for .pnml, .xml, .pflow, .net and .ndr files; name any other file directly",
+            )
             .into());
     }
     let tally =
@@ -77,7 +79,7 @@ fn find(paths: &[PathBuf], errors: &mut Vec<Diagnostic>) -> Vec<(PathBuf, bool)>
     };
     let is_model = |path: &Path| {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        has_extension(path, &["pnml", "xml", "net", "ndr"])
+        has_extension(path, &["pnml", "xml", "pflow", "net", "ndr"])
             && !OWN_OUTPUT.iter().any(|suffix| stem.ends_with(suffix))
             && path.is_file()
     };
@@ -119,24 +121,30 @@ fn judge(path: &Path, is_named: bool, args: &Check) -> Option<Verdict> {
         let is_other_xml =
             crate::formats::is_xml(&source.text) && !source.text.contains("<pnml") && !source.text.contains(":pnml");
         if !is_named
-            && !has_extension(path, &["pnml"])
+            && !has_extension(path, &["pnml", "pflow"])
             && (is_other_xml || error.diagnostics.iter().any(|error| error.0.code == Code::NotANet))
         {
             return None;
         }
     }
     let (mut detail, mut diagnostics) =
-        match model.and_then(|model| model.synthesize(&args.limits.options(Strategy::Auto))) {
+        match model.and_then(|model| model.synthesize(&args.limits.options(Strategy::Auto, args.one_device))) {
             Ok(design) => (design.controlled.strategies().join(", "), design.warnings().to_vec()),
             Err(error) => (String::new(), error.diagnostics),
         };
     for (expected, span) in expectations(&source) {
         let is_expected = |diagnostic: &Diagnostic| diagnostic.code().eq_ignore_ascii_case(expected);
-        match diagnostics.iter().find(|diagnostic| is_expected(diagnostic)).map(Diagnostic::is_error) {
+        // The warning that a net is no SSP stands for errors, each of which a model may expect.
+        let is_among_errors = |diagnostic: &Diagnostic| {
+            diagnostic.0.stands_for.iter().any(|code| code.as_str().eq_ignore_ascii_case(expected))
+        };
+        let verb = if diagnostics.iter().any(is_among_errors) { "is no SSP by" } else { "fails with" };
+        let found = diagnostics.iter().find(|diagnostic| is_expected(diagnostic) || is_among_errors(diagnostic));
+        match found.map(|diagnostic| diagnostic.is_error() || is_among_errors(diagnostic)) {
             Some(true) => {
                 return Some(Verdict {
                     passed: true,
-                    detail: format!("fails with {expected}, as expected"),
+                    detail: format!("{verb} {expected}, as expected"),
                     diagnostics: Vec::new(),
                 });
             }

@@ -15,20 +15,22 @@ fn extension(path: &Path) -> String {
 pub(super) fn run(args: &Convert, reply: &mut Reply) -> Result<(), Error> {
     let model = files::read_model(&args.input)?;
     let wanted = extension(&args.output);
+    let clash = |what: &str| {
+        let clash = Diagnostic::new(Code::Usage, format!("`.{wanted}` is {what}, and has no such dialect"));
+        Error::from(clash.with_help("leave out `--dialect`, or name a .pnml or .xml file"))
+    };
     let format = match (wanted.as_str(), args.dialect.map(Dialect::format), model.format()) {
-        ("net" | "ndr", Some(Format::Iso | Format::Pipe), _) => {
-            let clash = Diagnostic::new(
-                Code::Usage,
-                format!("`.{wanted}` is one of TINA's text formats, and has no such dialect"),
-            );
-            return Err(clash.with_help("leave out `--dialect`, or name a .pnml or .xml file").into());
+        ("net" | "ndr", Some(Format::Iso | Format::Pipe | Format::Pflow), _) => {
+            return Err(clash("one of TINA's text formats"));
         }
+        ("pflow", Some(Format::Iso | Format::Pipe | Format::Tina), _) => return Err(clash("Petrinator's format")),
+        ("pflow", ..) => Format::Pflow,
         ("net", ..) => Format::Net,
         ("ndr", ..) => Format::Ndr,
         (_, Some(dialect), _) => dialect,
         (_, _, own) if own.is_xml() && wanted == extension(&args.input.model) => own,
         ("xml", ..) => Format::Pipe,
-        (_, _, Format::Iso | Format::Pipe) => Format::Iso,
+        (_, _, Format::Iso | Format::Pipe | Format::Pflow) => Format::Iso,
         _ => Format::Tina,
     };
     reply.diagnostics.extend_from_slice(model.warnings());

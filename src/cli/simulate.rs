@@ -39,7 +39,9 @@ pub(super) fn run(args: &Simulate, reply: &mut Reply, progress: &ProgressBar) ->
         .collect::<Result<Vec<_>, _>>()
         .map_err(|error| error.within(&model.source))?;
     show_stage(progress, "synthesizing and proving");
-    let design = (!args.no_control).then(|| model.synthesize(&args.limits.options(args.strategy))).transpose()?;
+    let design = (!args.no_control)
+        .then(|| model.synthesize(&args.limits.options(args.strategy, args.one_device)))
+        .transpose()?;
     reply.diagnostics.extend_from_slice(design.as_ref().map_or(model.warnings(), |design| design.warnings()));
     let mut random_steps = args.steps.unwrap_or(if script.is_empty() { DEFAULT_STEPS } else { 0 });
     if args.no_control

@@ -14,10 +14,11 @@ use super::progress::show_stage;
 use super::reply::Reply;
 use crate::diagnostic::words::{count, list};
 use crate::diagnostic::{Code, Diagnostic, Error};
-use crate::explain::{ControlledPlant, agents_json};
+use crate::explain::{ControlledPlant, agents_json, devices_json};
 use crate::{Artifact, Options, Output};
 
 const SUBNETS_SHOWN: usize = 6;
+const RULES_SHOWN: usize = 20;
 const STEPS_SHOWN: usize = 24;
 
 pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
@@ -27,14 +28,17 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
     let options = Options {
         dialect: args.dialect.map(Dialect::format),
         retain: args.retain,
-        ..args.limits.options(args.strategy)
+        ..args.limits.options(args.strategy, args.one_device)
     };
     let design = model.synthesize(&options).inspect_err(|error| {
         if args.style.is_json() {
-            let plant = model.unfolded().ok().and_then(|(document, net)| {
-                Some(agents_json(&document, &crate::plant::interpret(&document, &net, &args.limits.budget()).0?))
+            let described = model.unfolded().ok().and_then(|(document, net)| {
+                let plant = crate::plant::interpret(&document, &net, options.request(), &args.limits.budget()).plant?;
+                Some((agents_json(&document, &plant), devices_json(&document, &plant)))
             });
-            reply.put("agents", plant.unwrap_or(json!([])));
+            let (agents, devices) = described.unwrap_or((json!([]), json!([])));
+            reply.put("agents", agents);
+            reply.put("devices", devices);
         }
         if !error.extra_tokens().is_empty() {
             reply.put(
@@ -72,8 +76,10 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
     let paths: Vec<_> = files.iter().map(|path| path.to_string_lossy()).collect();
     if args.style.is_json() {
         reply.put("agents", agents_json(&controlled.document, &controlled.plant));
+        reply.put("devices", devices_json(&controlled.document, &controlled.plant));
         reply.put("as_drawn", controlled.as_drawn_json());
         reply.put("strategy", controlled.strategy_json());
+        reply.put("monitors", controlled.monitors_json());
         reply.put("proof", controlled.proof_json());
         reply.put("freedom", controlled.freedom());
         reply.put("files", paths);
@@ -102,14 +108,9 @@ fn staleness(path: &std::path::Path, expected: &str) -> Option<Diagnostic> {
 
 fn summarise(controlled: &ControlledPlant, reply: &mut Reply) {
     let plant = &controlled.plant;
-    reply.line(format!(
-        "{}: {}, {}",
-        controlled.file,
-        count(plant.devices.len(), "agent"),
-        count(controlled.buffers().count(), "buffer")
-    ));
-    reply.row("agents", list(plant.devices.iter().map(|agent| &agent.name)));
-    if controlled.buffers().next().is_some() {
+    reply.line(format!("{}: {}", controlled.file, controlled.size_sentence()));
+    reply.row(&format!("{}s", controlled.device_noun()), list(plant.devices.iter().map(|device| &device.name)));
+    if plant.has_device_per_agent() && controlled.buffers().next().is_some() {
         reply.row("buffers", list(controlled.buffers().map(|buffer| controlled.place_name(buffer))));
     }
     reply.row("as drawn", controlled.as_drawn_sentence(STEPS_SHOWN));
@@ -127,9 +128,26 @@ fn summarise(controlled: &ControlledPlant, reply: &mut Reply) {
         reply
             .row("", format!("and {}; `--format json` lists all", count(subnets.len() - SUBNETS_SHOWN, "more subnet")));
     }
+    let rules = controlled.rules();
+    for rule in rules.iter().take(RULES_SHOWN) {
+        reply.row(&rule.name, &rule.statement);
+        rule.details(plant.devices.len() > 1).for_each(|detail| reply.row("", format!("  {detail}")));
+    }
+    if rules.len() > RULES_SHOWN {
+        reply.row(
+            "",
+            format!(
+                "and {}; the generated code and the report list all",
+                count(rules.len() - RULES_SHOWN, "more rule")
+            ),
+        );
+    }
     reply.row("added", controlled.additions_sentence());
     reply.row("proof", controlled.proof_sentence());
     if let Some(freedom) = controlled.freedom() {
         reply.row("freedom", freedom);
+    }
+    if let Some(flags) = controlled.freer_sentence() {
+        reply.row("freer", flags);
     }
 }

@@ -4,7 +4,8 @@
 
 use super::controller::Controller;
 use super::purpose::Purpose;
-use crate::analysis::linear;
+use crate::analysis::explicit::StateSpace;
+use crate::analysis::{Budget, linear};
 use crate::net::{Net, Partition, PlaceId};
 use crate::plant::Plant;
 
@@ -36,9 +37,27 @@ pub(crate) struct TooLarge {
 }
 
 /// Per place of the closed loop, a level that it never passes.
-pub(crate) fn bounds(plant: &Plant, controller: &Controller) -> Result<Vec<u64>, TooLarge> {
+pub(crate) fn bounds(plant: &Plant, controller: &Controller, budget: &Budget) -> Result<Vec<u64>, TooLarge> {
     let places = || PlaceId::range(controller.place_count());
     let mut bounds = conserved(&plant.net);
+    let is_loose = |bound: &Option<u128>| bound.is_none_or(|bound| bound > u128::from(MAX_LEVEL));
+    // Only an SSP is sure to have a semiflow that covers all places.
+    if plant.ssp.is_none()
+        && bounds.iter().any(is_loose)
+        && let Ok(closed) = controller.closed_loop(plant)
+        && let Ok(space) = StateSpace::explore(&closed, budget)
+    {
+        bounds
+            .iter_mut()
+            .zip(space.token_ceilings())
+            .for_each(|(bound, most)| *bound = Some(bound.unwrap_or(u128::MAX).min(most.into())));
+    }
+    let permits = controller
+        .places
+        .iter()
+        .filter(|place| matches!(place.purpose, Purpose::Permit(_)))
+        .map(|place| u128::from(place.tokens))
+        .sum();
     let has_quotas = controller.places.iter().any(|place| place.purpose.is_quota());
     let in_closed_loop = has_quotas.then(|| controller.closed_loop(plant).ok()).flatten().map(|net| conserved(&net));
     let mut heaviest: Vec<u64> = places().map(|place| controller.initial(plant, place)).collect();
@@ -50,7 +69,15 @@ pub(crate) fn bounds(plant: &Plant, controller: &Controller) -> Result<Vec<u64>,
             // The code pays for a cycle at its last move, by when its early outputs may have come round again.
             Purpose::Stock(buffer) => bounds[buffer].map(|bound| bound.saturating_add(u128::from(heaviest[id]))),
             Purpose::Quota(_) | Purpose::Finished(_) => in_closed_loop.as_ref().and_then(|bounds| bounds[id]),
-            Purpose::Count { most, .. } => Some(u128::from(most)),
+            Purpose::Monitor(ref monitor) => {
+                let mut raising = monitor.weights.iter().filter(|term| term.1 < 0);
+                let most = raising.try_fold(0_u128, |sum, &(place, weight)| {
+                    sum.checked_add(bounds[place]?.checked_mul(weight.unsigned_abs().into())?)
+                });
+                most.and_then(|most| most.checked_add_signed(monitor.bound.into()))
+            }
+            Purpose::Permit(_) => Some(permits),
+            Purpose::Count { most, .. } | Purpose::Room { most, .. } => Some(u128::from(most)),
             _ => Some(u128::from(heaviest[id])),
         });
     }

@@ -1,5 +1,6 @@
 //! What every strategy returns.
 
+use super::monitor::Monitor;
 use super::purpose::Purpose;
 use crate::analysis::Budget;
 use crate::analysis::explicit::StateSpace;
@@ -75,6 +76,42 @@ impl Controller {
         PlaceId::new(self.plant_places + self.places.len() - 1)
     }
 
+    /// Adds a place that holds what is left of the bound of `sum`, with its arcs on every move.
+    pub(crate) fn add_sum(
+        &mut self,
+        plant: &Plant,
+        owner: DeviceId,
+        sum: &Monitor,
+        purpose: Purpose,
+    ) -> Result<PlaceId, Overflow> {
+        let tokens = u64::try_from(sum.slack(|place| plant.net.initial[place].into())).map_err(|_| Overflow)?;
+        let place = self.add_place(ControlPlace { purpose, owner, tokens });
+        for step in &mut self.moves {
+            let rise = step.transition.map_or(0, |transition| sum.rise(&plant.net, transition));
+            let side = if rise > 0 { &mut step.takes } else { &mut step.gives };
+            *side = side.plus(&Bag::one(place, u64::try_from(rise.unsigned_abs()).map_err(|_| Overflow)?))?;
+        }
+        Ok(place)
+    }
+
+    /// For a controller of a net that is a plant with more places at its end: makes those `places` its own.
+    pub(crate) fn take_over(&mut self, extended: &Net, places: Vec<ControlPlace>) {
+        self.plant_places -= places.len();
+        self.places.splice(0..0, places);
+        let added = |bag: &Bag| bag.filter(|place| place.index() >= self.plant_places);
+        for step in &mut self.moves {
+            let Some(transition) = step.transition else { continue };
+            step.takes = step.takes.union(&added(&extended.pre[transition]));
+            step.gives = step.gives.union(&added(&extended.post[transition]));
+        }
+    }
+
+    pub(crate) fn monitors(&self) -> impl Iterator<Item = (PlaceId, &Monitor)> + Clone {
+        self.place_ids().filter_map(|(id, place)| {
+            if let Purpose::Monitor(monitor) = &place.purpose { Some((id, monitor)) } else { None }
+        })
+    }
+
     /// Of the closed loop.
     pub(crate) fn place_count(&self) -> usize {
         self.plant_places + self.places.len()
@@ -129,7 +166,6 @@ impl Controller {
 
     /// Adds the controller of one part of the plant.
     pub(crate) fn absorb(&mut self, part: &Numbering, other: Self) {
-        part.devices.iter().zip(other.whole_cycles).for_each(|(&device, hint)| self.whole_cycles[device] = hint);
         let offset = self.plant_places + self.places.len();
         let rename = |place: PlaceId| {
             Some(

@@ -47,13 +47,9 @@ impl<'a> Machine<'a> {
         }
         self.apply(&rule.changes);
         open.iter().take(1).for_each(|way| self.apply(&way.changes));
-        if rule.narrows {
-            program.units[self.plant.device_of[transition]]
-                .running
-                .iter()
-                .for_each(|&running| self.levels[running] = 0);
-            open.iter().filter_map(|way| way.to).for_each(|running| self.levels[running] = 1);
-        }
+        let running = &program.units[self.plant.device_of[transition]].running[rule.narrows.clone()];
+        running.iter().for_each(|&running| self.levels[running] = 0);
+        open.iter().filter_map(|way| way.to).for_each(|running| self.levels[running] = 1);
         while let Some(way) = program.units.iter().flat_map(|unit| &unit.silent).find(|way| self.is_open(way)) {
             self.apply(&way.changes);
         }

@@ -9,13 +9,15 @@
 //! second, and pays for the first.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::controller::{Controller, Move};
 use super::purpose::Purpose;
 use crate::net::{Bag, PlaceId};
+use crate::plant::ssp::AgentId;
 use crate::plant::{DeviceId, Plant};
 
-/// Changes to stores, which are buffers and control places other than ready and running places.
+/// Changes to stores, which are all places but states, ready places and running places.
 pub(crate) type Changes = Vec<(PlaceId, i128)>;
 
 /// One reason for which a transition may fire.
@@ -31,12 +33,13 @@ pub(crate) struct Way {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Rule {
-    /// What the plant itself needs and does, in buffers.
+    /// What the plant itself needs and does, in stores.
     pub(crate) needs: Bag,
     pub(crate) changes: Changes,
     pub(crate) ways: Vec<Way>,
-    /// Firing replaces the candidates by the `to` of the open ways. Otherwise they stay.
-    pub(crate) narrows: bool,
+    /// Of its device's running places, those of its agent, if firing replaces the candidates among them by the `to`
+    /// of the open ways. Otherwise it is empty.
+    pub(crate) narrows: Range<usize>,
 }
 
 /// A running total of the tokens that one device has sent to another device's store.
@@ -117,10 +120,15 @@ impl Program {
         let mut rules: Vec<Rule> = plant.net.transitions().map(rule).collect();
         let mut units: Vec<Unit> =
             plant.devices.iter().map(|device| Unit { stores: device.stores.clone(), ..Unit::default() }).collect();
+        let mut running_of: BTreeMap<AgentId, Range<usize>> = BTreeMap::new();
         for (id, place) in controller.place_ids() {
             match place.purpose {
                 Purpose::Idle(_) => {}
-                Purpose::Running { .. } => units[place.owner].running.push(id),
+                Purpose::Running { agent, .. } => {
+                    let running = &mut units[place.owner].running;
+                    running_of.entry(agent).or_insert(running.len()..running.len()).end = running.len() + 1;
+                    running.push(id);
+                }
                 _ => units[place.owner].stores.push(id),
             }
         }
@@ -135,7 +143,10 @@ impl Program {
             }
             match step.transition {
                 Some(transition) => {
-                    rules[transition].narrows |= way.from.or(way.to).is_some();
+                    let agent = way.from.or(way.to).and_then(|running| controller.place(running)?.purpose.mode_of());
+                    if let Some(running) = agent.and_then(|agent| running_of.get(&agent)) {
+                        rules[transition].narrows = running.clone();
+                    }
                     rules[transition].ways.push(way);
                 }
                 None => units[step.device].silent.push(way),

@@ -1,5 +1,6 @@
 //! What a token in a control place stands for.
 
+use super::monitor::Monitor;
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::plant::Numbering;
 use crate::plant::ssp::{AgentId, CycleName};
@@ -35,6 +36,17 @@ pub(crate) enum Purpose {
         transition: TransitionId,
         is_odd: bool,
     },
+    /// What is left of the rule's bound.
+    Monitor(Monitor),
+    /// How far a place is below `most`, for a guard that asks for few tokens.
+    Room {
+        place: PlaceId,
+        most: u64,
+    },
+    /// It stays empty, since this optional transition must never fire.
+    Never(TransitionId),
+    /// A permit that waits for its device to fire one of these transitions, and then goes on to another device.
+    Permit(Vec<TransitionId>),
 }
 
 /// All firings of a transition, or every second one.
@@ -82,6 +94,13 @@ impl Purpose {
                 steps.iter_mut().for_each(|(firings, _)| firings.transition = part.transitions[firings.transition]);
                 Self::Count { number, steps, most }
             }
+            Self::Monitor(Monitor { weights, bound }) => {
+                let weights = weights.into_iter().filter_map(|(place, weight)| Some((rename(place)?, weight)));
+                Self::Monitor(Monitor { weights: weights.collect(), bound })
+            }
+            Self::Room { place, most } => Self::Room { place: part.places[place], most },
+            Self::Never(transition) => Self::Never(part.transitions[transition]),
+            Self::Permit(users) => Self::Permit(users.into_iter().map(|user| part.transitions[user]).collect()),
             Self::Parity { transition, is_odd } => Self::Parity { transition: part.transitions[transition], is_odd },
         }
     }

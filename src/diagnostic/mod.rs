@@ -27,13 +27,23 @@ pub(crate) struct Details {
     /// The first is the main one.
     pub(crate) labels: Vec<(Span, String)>,
     pub(crate) help: String,
+    /// For the warning that a net is no SSP, the codes of all conditions that it breaks.
+    pub(crate) stands_for: Vec<Code>,
     pub(crate) source: Option<Arc<Source>>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
         let (severity, message) = (code.severity(), message.into());
-        Self(Box::new(Details { code, severity, message, labels: Vec::new(), help: String::new(), source: None }))
+        Self(Box::new(Details {
+            code,
+            severity,
+            message,
+            labels: Vec::new(),
+            help: String::new(),
+            stands_for: Vec::new(),
+            source: None,
+        }))
     }
 
     pub(crate) fn at(self, span: Span, label: impl Into<String>) -> Self {

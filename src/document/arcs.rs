@@ -57,7 +57,7 @@ impl Document {
             };
             let tokens = capacity.saturating_sub(place.tokens);
             complement[id] = Some(PlaceId::new(self.places.len()));
-            self.places.push(Place { node, tokens, capacity: None });
+            self.places.push(Place { node, tokens, ..Place::default() });
         }
         for transition in net.transitions() {
             for (place, change) in net.effect(transition) {

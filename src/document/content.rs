@@ -24,6 +24,8 @@ pub(crate) struct Document {
     pub(crate) foreign: Vec<Foreign>,
     /// NUPN units, as hints for agents.
     pub(crate) units: Vec<(String, Vec<PlaceId>)>,
+    /// Those of Petrinator's roles that are no labels.
+    pub(crate) transition_groups: Vec<TransitionGroup>,
     /// The one PIPE token colour in use.
     pub(crate) colour: Option<String>,
     /// PIPE 5 shows and edits ids, so its names may be stale.
@@ -51,8 +53,10 @@ pub(crate) struct Node {
     pub(crate) shown: String,
     pub(crate) span: Span,
     pub(crate) role: Option<(Role, Span)>,
+    pub(crate) device: Option<(String, Span)>,
     pub(crate) uncontrollable: Option<Span>,
-    /// A TINA label, less the parts that state a role.
+    pub(crate) optional: Option<Span>,
+    /// A TINA label, less the parts that claim something.
     pub(crate) label: Option<String>,
     pub(crate) page: usize,
     pub(crate) position: Option<Point>,
@@ -73,6 +77,16 @@ pub(crate) struct Place {
     pub(crate) node: Node,
     pub(crate) tokens: u64,
     pub(crate) capacity: Option<u64>,
+    /// It belongs to a controller. That changes only how it is drawn.
+    pub(crate) is_control: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TransitionGroup {
+    pub(crate) name: String,
+    pub(crate) members: Vec<TransitionId>,
+    pub(crate) creates_case: bool,
+    pub(crate) destroys_case: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -91,7 +105,7 @@ pub(crate) struct Interval {
     pub(crate) high_open: bool,
 }
 
-/// PIPE's timing of a transition, where it differs from the default.
+/// A transition's timing in PIPE or Petrinator, where it differs from the default.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Stochastic {
     pub(crate) rate: String,
@@ -183,6 +197,8 @@ pub(crate) enum ForeignKind {
     Style,
     /// An element of PIPE's own vocabulary.
     Pipe,
+    /// A setting of Petrinator's that differs from its default.
+    Petrinator,
     /// An element that no dialect written by livenet allows.
     Other,
 }

@@ -15,11 +15,17 @@ pub enum Format {
     Net,
     /// TINA's text format with a drawing, `.ndr`.
     Ndr,
+    /// Petrinator's `.pflow`.
+    Pflow,
 }
 
 impl Format {
     pub(crate) fn is_xml(self) -> bool {
         !matches!(self, Self::Net | Self::Ndr)
+    }
+
+    pub(crate) fn is_pnml(self) -> bool {
+        matches!(self, Self::Iso | Self::Pipe | Self::Tina)
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -29,6 +35,7 @@ impl Format {
             Self::Tina => "TINA's PNML",
             Self::Net => "TINA's .net",
             Self::Ndr => "TINA's .ndr",
+            Self::Pflow => "Petrinator's .pflow",
         }
     }
 
@@ -38,6 +45,7 @@ impl Format {
             Self::Pipe => "xml",
             Self::Net => "net",
             Self::Ndr => "ndr",
+            Self::Pflow => "pflow",
         }
     }
 }

@@ -10,7 +10,7 @@ mod unique;
 
 pub(crate) use content::{
     Arc, ArcDetail, ArcKind, Document, Foreign, ForeignKind, Interval, Node, Note, Page, Place, Point, Reference, Role,
-    Stochastic, Transition,
+    Stochastic, Transition, TransitionGroup,
 };
 pub use format::Format;
 pub(crate) use unique::Namer;

@@ -2,14 +2,14 @@
 
 use askama::Template;
 
-use crate::control::Move;
+use crate::control::{Move, Purpose};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::{Arc, ArcKind, Document, ForeignKind, Format, Namer, Node, Place, Point, Role, Transition};
 use crate::explain::{ControlledPlant, Cycle, cycles};
 use crate::formats::{self, xml_name};
 use crate::layout::{self, Canvas};
 use crate::net::{Bag, PlaceId, TransitionId};
-use crate::plant::DeviceId;
+use crate::plant::{Device, DeviceId};
 
 #[derive(Template)]
 #[template(path = "pnml/controller.xml")]
@@ -121,6 +121,7 @@ pub(super) fn control_document(controlled: &ControlledPlant) -> Result<Document,
             node: Node { role, ..new_node(&mut namer, controlled.place_name(place)) },
             tokens: controlled.initial(place),
             capacity: None,
+            is_control: controller.place(place).is_some(),
         });
     }
     let closed = controller.closed_loop(&controlled.plant).map_err(|_| overflow(controlled))?;
@@ -157,7 +158,7 @@ pub(crate) fn closed_loop(controlled: &ControlledPlant, dialect: Format) -> Resu
     document.foreign.retain(|foreign| foreign.kind != ForeignKind::Tool);
     let mut namer = Namer::ignoring_case(document.nodes().flat_map(|node| [node.id.as_str(), node.shown.as_str()]));
     let mut canvas = Canvas::new(&document);
-    let anchors: Vec<Point> = plant.devices.iter().map(|device| beside(&document, &device.states)).collect();
+    let anchors: Vec<Point> = plant.devices.iter().map(|device| beside(&document, device)).collect();
 
     let drawn_arcs = document.arcs.len();
     let mut copies: Vec<Vec<TransitionId>> = vec![Vec::new(); plant.net.transition_count()];
@@ -180,13 +181,20 @@ pub(crate) fn closed_loop(controlled: &ControlledPlant, dialect: Format) -> Resu
         let original =
             step.transition.map_or_else(Transition::default, |transition| document.transitions[transition].clone());
         let position = Some(canvas.take_near(original.node.position.unwrap_or(anchors[step.device])));
-        let foreign =
-            original.node.foreign.iter().filter(|foreign| foreign.kind == ForeignKind::Pipe).cloned().collect();
+        let foreign = original
+            .node
+            .foreign
+            .iter()
+            .filter(|foreign| matches!(foreign.kind, ForeignKind::Pipe | ForeignKind::Petrinator))
+            .cloned()
+            .collect();
         let copy = TransitionId::new(document.transitions.len());
-        document.transitions.push(Transition {
-            node: Node { position, foreign, ..new_node(&mut namer, &move_name(controlled, step)) },
-            ..original
-        });
+        let mut node = Node { position, foreign, ..new_node(&mut namer, &move_name(controlled, step)) };
+        // Where two transitions have the same arcs, only the id tells a reader of the net which one this copies.
+        if original.node.id != original.node.shown && !document.shows_ids {
+            node.id = namer.fresh(&xml_name(&original.node.id));
+        }
+        document.transitions.push(Transition { node, ..original });
         step.transition.into_iter().for_each(|transition| copies[transition].push(copy));
         add_arcs(&mut document, copy, pre, post);
     }
@@ -199,20 +207,29 @@ pub(crate) fn closed_loop(controlled: &ControlledPlant, dialect: Format) -> Resu
         copies[above].iter().flat_map(move |&high| copies[below].iter().map(move |&low| (high, low)))
     };
     document.priorities = document.priorities.iter().flat_map(ranked).collect();
+    let consumers = closed.consumers();
     for (id, place) in controller.place_ids() {
-        let position = Some(canvas.take_near(anchors[place.owner]));
+        let is_by_agent = plant.has_device_per_agent() && !matches!(place.purpose, Purpose::Monitor(_));
+        let takers =
+            consumers[id].iter().filter_map(|&step| document.transition(controller.moves[step].transition?).position);
+        let middle = layout::bounds(takers)
+            .filter(|_| !is_by_agent)
+            .map(|[low, high]| Point { x: low.x.midpoint(high.x), y: low.y.midpoint(high.y) });
+        let position = Some(canvas.take_near(middle.unwrap_or(anchors[place.owner])));
         document.places.push(Place {
             node: Node { position, ..new_node(&mut namer, controlled.place_name(id)) },
             tokens: place.tokens,
             capacity: None,
+            is_control: true,
         });
     }
     layout::route(&mut document, drawn_arcs);
     Ok(formats::write(document, dialect)?.0)
 }
 
-/// The middle of the right edge of an agent's drawing.
-fn beside(document: &Document, places: &[PlaceId]) -> Point {
+/// The middle of the right edge of a device's drawing.
+fn beside(document: &Document, device: &Device) -> Point {
+    let places = if device.states.is_empty() { &device.stores } else { &device.states };
     let [low, high] =
         layout::bounds(places.iter().filter_map(|&place| document.place(place).position)).unwrap_or_default();
     Point { x: high.x, y: low.y.midpoint(high.y) }

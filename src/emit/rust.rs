@@ -1,4 +1,6 @@
-//! A `no_std` Rust module: a fixed engine, and per device an enum and a table of rules.
+//! A `no_std` Rust module: a fixed engine, and per device an enum and a table of rules. It calls each device an agent.
+
+use std::ops::Range;
 
 use askama::Template;
 use rayon::prelude::*;
@@ -55,7 +57,7 @@ struct RuleView {
     note: String,
     from: usize,
     to: usize,
-    narrows: bool,
+    narrows: Range<usize>,
     /// What the plant needs and does, as a way.
     plant: String,
     ways: Vec<String>,
@@ -109,7 +111,7 @@ fn device(controlled: &ControlledPlant, bounds: &[u64], id: DeviceId, stem: &str
             note: format!("`{}`{route}; {control}", comment(name)),
             from,
             to,
-            narrows: rule.narrows,
+            narrows: rule.narrows.clone(),
             plant: table(None, None, &rule.needs, &rule.changes),
             ways: rule.ways.iter().map(way).collect(),
         }

@@ -1,4 +1,4 @@
-//! The agents of an SSP, with their cycles.
+//! The devices of a plant, and the agents of an SSP with their cycles.
 
 use serde_json::{Map, Value, json};
 
@@ -55,4 +55,12 @@ pub(crate) fn agents_json(document: &Document, plant: &Plant) -> Value {
         })
     };
     ssp.agent_ids().map(agent).collect()
+}
+
+pub(crate) fn devices_json(document: &Document, plant: &Plant) -> Value {
+    plant
+        .devices
+        .iter()
+        .map(|device| json!({"name": device.name, "transitions": transition_ids(document, &device.transitions)}))
+        .collect()
 }

@@ -1,14 +1,15 @@
 //! The name and the meaning of each kind of control place.
 
 use super::names::Names;
-use crate::control::{ControlPlace, Firings, Purpose};
+use crate::control::{ControlPlace, Firings, Monitor, Purpose};
+use crate::net::PlaceId;
 
 fn parity(is_odd: bool) -> &'static str {
     if is_odd { "odd" } else { "even" }
 }
 
-/// It may still clash with another name.
-pub(super) fn name(names: Names<'_>, place: &ControlPlace) -> String {
+/// It may still clash with another name. `monitors` counts those that have been named.
+pub(super) fn name(names: Names<'_>, place: &ControlPlace, monitors: &mut usize) -> String {
     match place.purpose {
         Purpose::Idle(agent) => format!("{}_ready", names.agent(agent)),
         Purpose::Running { cycle, stage: 0, .. } => format!("run_{}", names.cycle(cycle)),
@@ -19,13 +20,20 @@ pub(super) fn name(names: Names<'_>, place: &ControlPlace) -> String {
         Purpose::Slot(cycle, number) => format!("slot{number}_{}", names.cycle(cycle)),
         Purpose::Quota(cycle) => format!("quota_{}", names.cycle(cycle)),
         Purpose::Finished(cycle) => format!("seen_{}", names.cycle(cycle)),
+        Purpose::Monitor(_) => {
+            *monitors += 1;
+            format!("monitor{monitors}")
+        }
+        Purpose::Room { place, .. } => format!("{}_room", names.place(place).shown),
+        Purpose::Never(transition) => format!("{}_never", names.transition(transition).shown),
+        Purpose::Permit(_) => format!("permit_{}", names.device(place.owner)),
         Purpose::Count { number, .. } => format!("{}_count{number}", names.device(place.owner)),
         Purpose::Parity { transition, is_odd } => format!("{}_{}", names.transition(transition).shown, parity(is_odd)),
     }
 }
 
 /// What a token in it stands for.
-pub(super) fn meaning(names: Names<'_>, place: &ControlPlace) -> String {
+pub(super) fn meaning(names: Names<'_>, place: &ControlPlace, rule: impl Fn(&Monitor) -> String) -> String {
     match place.purpose {
         Purpose::Idle(agent) => format!("{} runs no cycle", names.agent(agent)),
         Purpose::Running { agent, cycle, .. } => {
@@ -43,6 +51,15 @@ pub(super) fn meaning(names: Names<'_>, place: &ControlPlace) -> String {
         Purpose::Finished(cycle) => {
             format!("cycles of {} finished since the quotas were last refilled", names.cycle(cycle))
         }
+        Purpose::Monitor(ref monitor) => format!("what is left of {}", rule(monitor)),
+        Purpose::Room { place, most } => format!("{most} less the tokens in {}", names.place(place).shown),
+        Purpose::Never(transition) => {
+            format!("stays empty, since {} must never fire", names.transition(transition).shown)
+        }
+        Purpose::Permit(ref users) => {
+            let users: Vec<&str> = users.iter().map(|&user| names.transition(user).shown.as_str()).collect();
+            format!("permits at {}, for {}", names.device(place.owner), users.join(" or "))
+        }
         Purpose::Count { ref steps, .. } => {
             let term = |&(Firings { transition, only_odd }, step): &(Firings, i64)| {
                 let which = only_odd.map_or(String::new(), |is_odd| format!("each {} ", parity(is_odd)));
@@ -54,4 +71,26 @@ pub(super) fn meaning(names: Names<'_>, place: &ControlPlace) -> String {
             format!("{} has fired an {} number of times", names.transition(transition).shown, parity(is_odd))
         }
     }
+}
+
+/// As in `a + 2*b - c <= 3`. A rule with no positive weight is turned round, as in `c >= 1`.
+pub(super) fn rule<'a>(monitor: &Monitor, name: impl Fn(PlaceId) -> &'a str) -> String {
+    let sign = if monitor.weights.iter().all(|term| term.1 < 0) { -1 } else { 1 };
+    let mut terms = monitor.weights.clone();
+    terms.sort_by_key(|term| sign * term.1 < 0);
+    let mut text = String::new();
+    for (place, weight) in terms {
+        text += match (text.is_empty(), sign * weight < 0) {
+            (true, _) => "",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        if weight.abs() > 1 {
+            text += &format!("{}*", weight.abs());
+        }
+        let name = name(place);
+        let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '_') && !name.chars().all(char::is_numeric);
+        text += &if is_word { name.to_owned() } else { serde_json::Value::from(name).to_string() };
+    }
+    format!("{text} {} {}", if sign < 0 { ">=" } else { "<=" }, sign * monitor.bound)
 }

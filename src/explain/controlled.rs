@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::control_places;
 use super::names::Names;
 use crate::analysis::Budget;
-use crate::control::{self, Controller, MAX_LEVEL, Machine, Program, TooLarge};
+use crate::control::{self, Controller, MAX_LEVEL, Machine, Monitor, Program, TooLarge};
 use crate::diagnostic::words::{grouped, quoted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::{Document, Namer};
@@ -23,7 +23,7 @@ pub(crate) struct ControlledPlant {
     pub(crate) plant: Plant,
     pub(crate) synthesis: Synthesis,
     pub(super) requested: Strategy,
-    budget: Budget,
+    pub(super) budget: Budget,
     /// Unique among themselves and against the plant's names.
     control_names: Vec<String>,
     program: OnceLock<Program>,
@@ -40,8 +40,9 @@ impl ControlledPlant {
         requested: Strategy,
         budget: Budget,
     ) -> Self {
-        let mut namer = Namer::ignoring_case(document.nodes().map(|node| node.shown.as_str()));
-        let name = |place| namer.fresh(&control_places::name(Names::new(&document, &plant), place));
+        let mut namer = Namer::ignoring_case(document.nodes().flat_map(|node| [node.id.as_str(), node.shown.as_str()]));
+        let mut monitors = 0;
+        let name = |place| namer.fresh(&control_places::name(Names::new(&document, &plant), place, &mut monitors));
         Self {
             file: file.to_owned(),
             control_names: synthesis.proved.controller().places.iter().map(name).collect(),
@@ -75,7 +76,9 @@ impl ControlledPlant {
 
     /// `None` where the state space is too large.
     pub(crate) fn freedom(&self) -> Option<Freedom> {
-        *self.freedom.get_or_init(|| Freedom::measure(&self.plant, self.controller(), &self.budget))
+        *self.freedom.get_or_init(|| {
+            self.synthesis.freedom.or_else(|| Freedom::measure(&self.plant, self.controller(), &self.budget))
+        })
     }
 
     /// Of the closed loop, as are all places below.
@@ -105,14 +108,24 @@ impl ControlledPlant {
 
     pub(crate) fn meaning(&self, place: PlaceId) -> String {
         match self.controller().place(place) {
-            Some(place) => control_places::meaning(self.names(), place),
-            None => format!("tokens in buffer {}", self.place_name(place)),
+            Some(place) => control_places::meaning(self.names(), place, |monitor| self.rule(monitor)),
+            None if self.plant.has_device_per_agent() => format!("tokens in buffer {}", self.place_name(place)),
+            None => format!("tokens in {}", self.place_name(place)),
         }
+    }
+
+    pub(crate) fn rule(&self, monitor: &Monitor) -> String {
+        control_places::rule(monitor, |place| self.place_name(place))
+    }
+
+    /// What the plant's devices are to its user.
+    pub(crate) fn device_noun(&self) -> &'static str {
+        if self.plant.has_device_per_agent() { "agent" } else { "device" }
     }
 
     /// Per place, a level that it never passes. Fails if generated code cannot count that far.
     pub(crate) fn bounds(&self) -> Result<&[u64], Diagnostic> {
-        let bounds = self.bounds.get_or_init(|| control::bounds(&self.plant, self.controller()));
+        let bounds = self.bounds.get_or_init(|| control::bounds(&self.plant, self.controller(), &self.budget));
         bounds.as_deref().map_err(|&TooLarge { place, bound }| {
             let amount = bound.map_or("more tokens than livenet can bound".to_owned(), |bound| {
                 format!("up to {} tokens", grouped(bound))

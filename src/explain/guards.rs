@@ -1,8 +1,8 @@
 //! When control permits a transition, and why it holds one back.
 
 use super::controlled::ControlledPlant;
-use crate::control::{Machine, Way};
-use crate::net::TransitionId;
+use crate::control::{Machine, Purpose, Way};
+use crate::net::{PlaceId, TransitionId};
 
 impl ControlledPlant {
     /// What control asks beyond the plant's own firing rule, for people.
@@ -33,7 +33,12 @@ impl ControlledPlant {
         const REASONS_SHOWN: usize = 4;
         let shortfall = |way: &Way| {
             let short = way.needs.iter().filter(|&(store, level)| machine.level(store) < i128::from(level));
-            let describe = |(store, level)| {
+            let short: Vec<_> = short.collect();
+            let broken = |&(store, _): &(PlaceId, u64)| match &self.controller().place(store)?.purpose {
+                Purpose::Monitor(monitor) => Some(format!("{}: {}", self.place_name(store), self.rule(monitor))),
+                _ => None,
+            };
+            let needed = |&(store, level): &(PlaceId, u64)| {
                 format!(
                     "{} >= {level}, which is at {} ({})",
                     self.place_name(store),
@@ -41,16 +46,21 @@ impl ControlledPlant {
                     self.meaning(store)
                 )
             };
-            short.map(describe).collect::<Vec<_>>().join(" and ")
+            match short.iter().filter_map(broken).collect::<Vec<_>>() {
+                rules if rules.is_empty() => (false, short.iter().map(needed).collect::<Vec<_>>().join(" and ")),
+                rules => (true, rules.join(", and ")),
+            }
         };
         let ways = self.program().rules[transition].ways.iter();
         let candidates = ways.filter(|way| way.from.is_none_or(|running| machine.level(running) > 0));
-        let mut reasons: Vec<String> = candidates.take(REASONS_SHOWN).map(shortfall).collect();
+        let (breaks_rule, mut reasons): (Vec<bool>, Vec<String>) =
+            candidates.take(REASONS_SHOWN).map(shortfall).unzip();
         reasons.dedup();
         if !reasons.is_empty() {
-            return format!("needs {}", reasons.join(", or "));
+            return format!("{} {}", if breaks_rule[0] { "would break" } else { "needs" }, reasons.join(", or "));
         }
-        let running = self.program().units[self.plant.device_of[transition]].running.iter();
+        let (unit, rule) = (&self.program().units[self.plant.device_of[transition]], &self.program().rules[transition]);
+        let running = unit.running[rule.narrows.clone()].iter();
         let cycles = running.filter(|&&running| machine.level(running) > 0).map(|&running| self.meaning(running));
         format!("is on no cycle that could start: {}", cycles.take(REASONS_SHOWN).collect::<Vec<_>>().join(", or "))
     }

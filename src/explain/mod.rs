@@ -7,10 +7,12 @@ mod guards;
 mod names;
 mod proof;
 mod refusal;
+mod rules;
 mod subnets;
 mod summary;
 
-pub(crate) use agents::{Cycle, agents_json, cycles};
+pub(crate) use agents::{Cycle, agents_json, cycles, devices_json};
 pub(crate) use controlled::ControlledPlant;
 pub(crate) use names::transition_ids;
-pub(crate) use refusal::refusal;
+pub(crate) use refusal::{refusal, unbounded};
+pub(crate) use rules::Rule;

@@ -1,6 +1,6 @@
 //! What the user calls the members of a plant, or of one of its parts.
 
-use crate::analysis::explicit::Trap;
+use crate::analysis::explicit::{Pump, Trap};
 use crate::diagnostic::words::{quoted_list, sequence};
 use crate::document::{Document, Node};
 use crate::net::{PlaceId, TransitionId};
@@ -52,6 +52,16 @@ impl<'a> Names<'a> {
         self.whole_agent(agent).map_or("", |agent| &agent.name)
     }
 
+    /// In the numbers of the whole plant.
+    pub(super) fn whole_device_of(self, agent: AgentId) -> Option<DeviceId> {
+        Some(self.plant.device_of[*self.whole_agent(agent)?.transitions.first()?])
+    }
+
+    pub(super) fn device_of(self, transition: TransitionId) -> &'a str {
+        &self.plant.devices[self.plant.device_of[self.part.map_or(transition, |part| part.transitions[transition])]]
+            .name
+    }
+
     pub(super) fn waiting_place(self, agent: AgentId) -> Option<&'a Node> {
         Some(self.document.place(self.whole_agent(agent)?.waiting))
     }
@@ -60,6 +70,17 @@ impl<'a> Names<'a> {
         match cycle {
             CycleName::Transition(transition) => self.transition(transition).shown.clone(),
             CycleName::Numbered(agent, number) => format!("{}_cycle{number}", self.agent(agent)),
+        }
+    }
+
+    pub(super) fn whole_pump(self, pump: &Pump) -> Pump {
+        let [prefix, repeat] = [&pump.prefix, &pump.repeat].map(|own| {
+            own.iter().map(|&transition| self.part.map_or(transition, |part| part.transitions[transition])).collect()
+        });
+        Pump {
+            prefix,
+            repeat,
+            grows: pump.grows.iter().map(|&place| self.part.map_or(place, |part| part.places[place])).collect(),
         }
     }
 

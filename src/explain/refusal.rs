@@ -2,14 +2,16 @@
 
 use super::names::Names;
 use crate::analysis::Budget;
-use crate::diagnostic::words::{count, list, quoted};
+use crate::analysis::explicit::{Pump, Trap};
+use crate::diagnostic::words::{count, list, quoted, quoted_list, sequence};
 use crate::diagnostic::{Code, Diagnostic, Error, MAX_FAULTS};
 use crate::document::Document;
+use crate::document::labels::{self, Claim};
 use crate::net::{PlaceId, TransitionId};
 use crate::plant::ssp::AgentId;
 use crate::plant::{Numbering, Plant};
 use crate::proof::Defect;
-use crate::synthesis::{ExtraTokens, Obstacle, Refusal, Strategy};
+use crate::synthesis::{ExtraTokens, Obstacle, Refusal, Remedy, Strategy};
 
 const USE_AUTO: &str = "leave out `--strategy`, so that each subnet gets the first strategy that proves live";
 const REDRAW: &str = "make an earlier step controllable, or let every outcome return the tokens that it took";
@@ -68,6 +70,9 @@ fn for_part(names: Names<'_>, refusal: &Refusal, strategy: Strategy, budget: &Bu
             };
             return with_tokens(names, starved(names, transitions).with_help(help), extra.as_ref());
         }
+        Refusal::NoRound { starving, trap, remedy } => return no_round(names, starving, trap, remedy),
+        Refusal::NotDistributed(takers) => not_distributed(names, takers),
+        Refusal::Unbounded(pump) => unbounded(names.document, &names.whole_pump(pump)),
         Refusal::Forced { run, uncontrollables, extra } => {
             let message = format!("a controller is impossible, whatever it could see{}", trouble(names, run));
             let diagnostic = Diagnostic::new(Code::Uncontrollable, message).at_each(culprits(run, uncontrollables));
@@ -112,6 +117,7 @@ fn not_applicable(names: Names<'_>, strategy: &str, agent: AgentId, obstacle: &O
         Obstacle::UncontrollableStart(transition) => {
             (Some(names.transition(transition)), "a cycle starts with an uncontrollable transition")
         }
+        Obstacle::SeveralDevices => (names.waiting_place(agent), "its transitions are on several devices"),
         Obstacle::TooManyEffects => {
             (names.waiting_place(agent), "its cycles have too many different effects on the buffers")
         }
@@ -174,4 +180,73 @@ fn with_tokens(names: Names<'_>, diagnostic: Diagnostic, extra: Option<&ExtraTok
         diagnostic.at_each(tokens.iter().map(label)).with_help(format!("add {}; {claim}", additions(names, tokens)));
     let extra_tokens = tokens.iter().map(|&(place, more)| (names.place(place).id.clone(), more)).collect();
     Error { diagnostics: vec![diagnostic], extra_tokens, fewest: *is_fewest }
+}
+
+/// `pump` is in the numbers of the document's net.
+pub(crate) fn unbounded(document: &Document, pump: &Pump) -> Diagnostic {
+    let spell = |transitions: &[TransitionId]| {
+        sequence(transitions.iter().map(|&transition| document.transition(transition).shown.as_str()))
+    };
+    let start = if pump.prefix.is_empty() { String::new() } else { format!("after `{}`, ", spell(&pump.prefix)) };
+    let places = pump.grows.iter().map(|&place| document.place(place));
+    let message = format!(
+        "the net is unbounded: {start}each repetition of `{}` adds tokens to {}",
+        spell(&pump.repeat),
+        quoted_list(places.clone().map(|node| &node.shown))
+    );
+    Diagnostic::new(Code::Unbounded, message)
+        .at_each(places.take(4).map(|node| (node.span, "grows without bound")))
+        .with_help("give the place a capacity, or a place of free slots that its producers take from")
+}
+
+fn no_round(names: Names<'_>, starving: &[TransitionId], trap: &Trap, remedy: &Remedy) -> Error {
+    let mut diagnostic = starved(names, starving);
+    let when = if trap.trace.is_empty() {
+        "from the start".to_owned()
+    } else {
+        format!("after `{}`", names.sequence(&trap.trace))
+    };
+    diagnostic.0.message += &match (trap.is_deadlock, trap.trace.is_empty()) {
+        (true, true) => "; nothing can fire at the start".to_owned(),
+        (true, false) => format!("; every run ends in trouble, the shortest in a deadlock {when}"),
+        (false, _) => format!("; {when}, the plant loses {} for good", names.list(&trap.lost)),
+    };
+    let help = match remedy {
+        Remedy::Tokens(extra) => return with_tokens(names, diagnostic, Some(extra)),
+        Remedy::Unknown => {
+            "no small addition of tokens helps; check that every route gives back all that it takes".to_owned()
+        }
+        Remedy::Redraw { finite, optional_helps } => {
+            let cause = format!(
+                "no tokens would help: {} can fire only finitely often, since nothing gives back what is taken",
+                names.list(finite)
+            );
+            let line = labels::write_line(
+                &Claim::Optional,
+                finite.iter().map(|&transition| names.transition(transition).shown.as_str()),
+            );
+            let or_label =
+                if *optional_helps { format!(", or if that is meant, add the label `{line}`") } else { String::new() };
+            format!("{cause}\ndraw the way back or correct the weights{or_label}")
+        }
+    };
+    diagnostic.with_help(help).into()
+}
+
+fn not_distributed(names: Names<'_>, takers: &[TransitionId]) -> Diagnostic {
+    let together =
+        if takers.is_empty() { String::new() } else { format!("put {} on one device, or ", names.list(takers)) };
+    let label = |&taker: &TransitionId| {
+        (
+            names.transition(taker).span,
+            format!("on {}, and bound by a rule that spans devices", quoted(names.device_of(taker))),
+        )
+    };
+    Diagnostic::new(
+        Code::NotFound,
+        "a controller that sees the whole plant exists, but none was found that can be split over these devices",
+    )
+    .at_each(takers.iter().map(label))
+    .at_each(takers.is_empty().then_some((names.document.span, "this net")))
+    .with_help(format!("{together}use `--one-device`, or make an earlier step controllable"))
 }

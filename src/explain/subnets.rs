@@ -6,6 +6,7 @@ use super::controlled::ControlledPlant;
 use super::names::Names;
 use crate::diagnostic::words::{count, grouped, list, quoted, quoted_list, sequence};
 use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS};
+use crate::plant::DeviceId;
 use crate::plant::ssp::{AgentId, CycleName};
 use crate::synthesis::{Class, Reason, Strategy, SubnetControl, TurnOrder};
 
@@ -15,6 +16,7 @@ const TURN_ORDERS_SHOWN: usize = 3;
 #[derive(Clone, Copy)]
 pub(crate) struct NamedSubnet<'a> {
     names: Names<'a>,
+    devices: usize,
     pub(crate) control: &'a SubnetControl,
 }
 
@@ -34,7 +36,11 @@ fn class_name(class: Class) -> Option<&'static str> {
 impl ControlledPlant {
     pub(crate) fn subnets(&self) -> impl Iterator<Item = NamedSubnet<'_>> {
         self.synthesis.parts.iter().flat_map(|(part, subnets)| {
-            subnets.iter().map(|control| NamedSubnet { names: self.names().in_part(part), control })
+            subnets.iter().map(|control| NamedSubnet {
+                names: self.names().in_part(part),
+                devices: part.devices.len(),
+                control,
+            })
         })
     }
 
@@ -66,17 +72,17 @@ impl ControlledPlant {
     }
 }
 
-impl NamedSubnet<'_> {
+impl<'a> NamedSubnet<'a> {
     /// One line for what was done, then a line per detail.
     pub(crate) fn lines(self) -> Vec<String> {
-        let Self { names, control } = self;
+        let Self { names, control, .. } = self;
         let scope = match control.class {
             Some(class) => format!(
                 "the subnet of {} ({})",
                 list(control.buffers.iter().map(|&buffer| &names.place(buffer).shown)),
                 class_name(class).unwrap_or("with choices and joins")
             ),
-            None => list(control.agents.iter().map(|&agent| names.agent(agent))),
+            None => list(self.devices()),
         };
         let mut lines = vec![format!("{} for {scope}", strategy_name(control.strategy))];
         for (strategy, why) in &control.rejected {
@@ -94,12 +100,13 @@ impl NamedSubnet<'_> {
     }
 
     fn json(self) -> Value {
-        let Self { names, control } = self;
+        let Self { names, control, .. } = self;
         let rejection =
             |(strategy, why): &(Strategy, Reason)| json!({"strategy": strategy, "reason": self.reason(why)});
         let mut part = json!({
             "strategy": strategy_name(control.strategy),
             "agents": control.agents.iter().map(|&agent| names.agent(agent)).collect::<Value>(),
+            "devices": self.devices(),
             "buffers": names.place_ids(&control.buffers),
             "class": control.class.map(|class| class_name(class).unwrap_or("neither")),
             "rejected": control.rejected.iter().map(rejection).collect::<Value>(),
@@ -112,6 +119,19 @@ impl NamedSubnet<'_> {
             part["turns"] = control.turn_orders.iter().map(|order| self.turn_order(order)).collect();
         }
         part
+    }
+
+    /// Those of a whole part, or those on which a subnet's agents run.
+    fn devices(self) -> Vec<&'a str> {
+        let Self { names, control, .. } = self;
+        if control.class.is_none() {
+            return DeviceId::range(self.devices).map(|device| names.device(device)).collect();
+        }
+        let mut devices: Vec<DeviceId> =
+            control.agents.iter().filter_map(|&agent| names.whole_device_of(agent)).collect();
+        devices.sort_unstable();
+        devices.dedup();
+        devices.into_iter().map(|device| names.plant.devices[device].name.as_str()).collect()
     }
 
     fn checks(self) -> impl Iterator<Item = String> {
@@ -127,7 +147,11 @@ impl NamedSubnet<'_> {
         };
         let [lead_in, round] = [&order.lead_in, &order.round]
             .map(|slots| sequence(slots.iter().map(word).collect::<Vec<_>>().iter().map(String::as_str)));
-        if order.lead_in.is_empty() { round } else { format!("once {lead_in}, then {round}") }
+        match (lead_in.is_empty(), round.is_empty()) {
+            (true, _) => round,
+            (false, true) => format!("once {lead_in}"),
+            (false, false) => format!("once {lead_in}, then {round}"),
+        }
     }
 
     fn reason(self, reason: &Reason) -> String {
@@ -155,6 +179,8 @@ impl NamedSubnet<'_> {
             ),
             Reason::QuotasTooLarge => "its counters would pass 64 bits",
             Reason::TooLargeToSearch => "the plant is too large to search",
+            Reason::NoDistributedMonitors => "none were found that each device can keep alone, not even with a permit",
+            Reason::TooLargeToExplore => "the plant has more markings than `--max-markings` allows for",
             Reason::NothingFreer => "the search found nothing freer",
         };
         text.to_owned()

@@ -7,8 +7,11 @@ use super::names::transition_ids;
 use crate::analysis::explicit::Trap;
 use crate::control::Purpose;
 use crate::diagnostic::words::{count, grouped, list};
-use crate::net::PlaceId;
-use crate::synthesis::{AsDrawn, Freedom};
+use crate::net::{PlaceId, TransitionId};
+use crate::synthesis::{AsDrawn, Freedom, Strategy};
+
+/// In percent of the markings kept.
+const MUCH_MORE: usize = 25;
 
 impl std::fmt::Display for Freedom {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -46,21 +49,29 @@ impl ControlledPlant {
     }
 
     /// Who waits for what at the end of the trap's trace.
-    fn waits(&self, trap: &Trap) -> String {
+    pub(super) fn waits(&self, trap: &Trap) -> String {
         let net = &self.plant.net;
         let mut marking = net.initial.clone();
         let _ = trap.trace.iter().try_for_each(|&transition| net.fire(&mut marking, transition));
-        let wait = |&lost: &_| {
-            let [from, _] = self.plant.change_of_state(lost).filter(|&[from, _]| marking[from] > 0)?;
+        let has_states = self.plant.has_device_per_agent();
+        // A device's state, or a place that a part has moved to.
+        let is_waiting =
+            |place: PlaceId| if has_states { self.plant.is_state[place] } else { marking[place] > net.initial[place] };
+        let wait = |&lost: &TransitionId| {
+            let (from, _) =
+                net.pre[lost].iter().find(|&(place, weight)| marking[place] >= weight && is_waiting(place))?;
             Some((from, net.pre[lost].iter().find(|&(place, weight)| marking[place] < weight)?.0))
         };
         let mut waits: Vec<(PlaceId, PlaceId)> = trap.lost.iter().filter_map(wait).collect();
         waits.sort_unstable();
         waits.dedup();
         let phrase = |same: &[(PlaceId, PlaceId)]| {
-            let device = self.plant.owner[same[0].0].map_or("", |device| &self.plant.devices[device].name);
             let lacking: Vec<&str> = same.iter().take(4).map(|&(_, place)| self.place_name(place)).collect();
-            format!("{device} waits in {} for {}", self.place_name(same[0].0), lacking.join(" or "))
+            let (place, lacking) = (self.place_name(same[0].0), lacking.join(" or "));
+            match self.plant.owner[same[0].0].filter(|_| has_states) {
+                Some(device) => format!("{} waits in {place} for {lacking}", self.names().device(device)),
+                None => format!("{place} waits for {lacking}"),
+            }
         };
         list(waits.chunk_by(|a, b| a.0 == b.0).map(phrase))
     }
@@ -71,11 +82,17 @@ impl ControlledPlant {
             controller.places.iter().filter(|place| is_wanted(&place.purpose)).count()
         };
         let kinds = [
+            (controller.monitors().count(), "monitor"),
+            (number(|purpose| matches!(purpose, Purpose::Permit(_))), "permit place"),
             (number(|purpose| matches!(purpose, Purpose::Stock(_))), "stock place"),
             (number(Purpose::is_mode), "cycle place"),
             (
                 number(|purpose| {
-                    purpose.is_quota() || matches!(purpose, Purpose::Count { .. } | Purpose::Parity { .. })
+                    purpose.is_quota()
+                        || matches!(
+                            purpose,
+                            Purpose::Count { .. } | Purpose::Parity { .. } | Purpose::Room { .. } | Purpose::Never(_)
+                        )
                 }),
                 "counter",
             ),
@@ -86,6 +103,30 @@ impl ControlledPlant {
             added if added.is_empty() => "nothing: the plant is left unrestricted".to_owned(),
             added => added,
         }
+    }
+
+    /// As in "2 agents, 3 buffers".
+    pub(crate) fn size_sentence(&self) -> String {
+        let (devices, net) = (count(self.plant.devices.len(), self.device_noun()), &self.plant.net);
+        if self.plant.has_device_per_agent() {
+            format!("{devices}, {}", count(self.buffers().count(), "buffer"))
+        } else {
+            format!("{}, {}, {devices}", count(net.place_count(), "place"), count(net.transition_count(), "transition"))
+        }
+    }
+
+    /// The flags that would keep much more than `auto` does for an SSP. This runs a short search.
+    pub(crate) fn freer_sentence(&self) -> Option<String> {
+        let is_by_agents =
+            self.requested == Strategy::Auto && self.plant.has_device_per_agent() && self.plant.devices.len() > 1;
+        let Freedom { kept, best, .. } = is_by_agents.then(|| self.freedom())??;
+        let is_much_more = |markings: &usize| markings.saturating_mul(100) >= kept.saturating_mul(100 + MUCH_MORE);
+        let on_one = format!("`--one-device` keeps all {}, on one PLC", grouped(Some(best).filter(is_much_more)?));
+        Some(match Freedom::least_by_permissive(&self.plant, &self.budget).filter(is_much_more) {
+            Some(least) if least == best => format!("`--strategy permissive` keeps all {}", grouped(best)),
+            Some(least) => format!("`--strategy permissive` keeps at least {}; {on_one}", grouped(least)),
+            None => on_one,
+        })
     }
 
     pub(crate) fn as_drawn_json(&self) -> Value {

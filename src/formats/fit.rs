@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use super::rename;
 use crate::diagnostic::words::{grouped, quoted};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::document::{Document, Foreign, ForeignKind, Format, Node, Page, labels};
+use crate::document::{Document, Foreign, ForeignKind, Format, Node, Page, Stochastic, labels};
 use crate::layout;
 
-/// PIPE and TINA's PNML reader count in signed 32 bits.
+/// PIPE, Petrinator and TINA's PNML reader count in signed 32 bits.
 const EDITOR_MAX: u64 = i32::MAX as u64;
 
 type Losses = BTreeSet<String>;
@@ -32,16 +32,18 @@ impl Document {
         self.fit_arcs(target)?;
         self.check_numbers(target)?;
         self.drop_unsupported(target, &mut lost);
-        if target.is_xml() && self.pages.is_empty() {
+        if target.is_pnml() && self.pages.is_empty() {
             self.pages.push(Page { node: Node { id: "page".to_owned(), ..Node::default() }, depth: 0 });
         }
         let mut renamed = None;
         labels::keep_notes_true(self, |document| renamed = rename::fit_names(document, target, &mut lost));
-        if target == Format::Pipe {
-            labels::state_in_note(self);
+        match target {
+            Format::Pipe => labels::state_in_note(self, self.nodes().count()),
+            Format::Pflow => labels::state_in_note(self, self.places.len()),
+            _ => {}
         }
         if target != Format::Net {
-            if target != self.format && target != Format::Iso {
+            if target != self.format && !matches!(target, Format::Iso | Format::Pflow) {
                 layout::shift_into_view(self);
             }
             layout::complete(self);
@@ -65,7 +67,9 @@ impl Document {
             .iter()
             .map(|place| (place.tokens.max(place.capacity.unwrap_or(0)), &place.node, place.node.span));
         let mut numbers = markings.chain(self.arcs.iter().map(|arc| (arc.weight, self.place(arc.place), arc.span)));
-        match numbers.find(|&(number, ..)| matches!(target, Format::Pipe | Format::Tina) && number > EDITOR_MAX) {
+        match numbers
+            .find(|&(number, ..)| matches!(target, Format::Pipe | Format::Tina | Format::Pflow) && number > EDITOR_MAX)
+        {
             None => Ok(()),
             Some((number, place, span)) => {
                 let message = format!(
@@ -90,16 +94,17 @@ impl Document {
                 let fits = match item.kind {
                     // PIPE 5 takes any <toolspecific> on a transition for a rate, and then fails to load the file.
                     ForeignKind::Tool if target == Format::Pipe => !on_transition && (from_pipe || item.xml.is_ascii()),
-                    ForeignKind::Tool => target.is_xml(),
+                    ForeignKind::Tool => target.is_pnml(),
                     ForeignKind::Style => matches!(target, Format::Iso | Format::Tina),
                     ForeignKind::Pipe => target == Format::Pipe,
+                    ForeignKind::Petrinator => target == Format::Pflow,
                     ForeignKind::Other => false,
                 };
                 lose(lost, !fits && item.what != "<token>", &item.what);
                 fits
             });
         };
-        if target == Format::Pipe || !target.is_xml() {
+        if target == Format::Pipe || !target.is_pnml() {
             self.foreign.extend(
                 self.pages.drain(..).flat_map(|page| page.node.foreign).filter(|item| item.kind == ForeignKind::Tool),
             );
@@ -119,11 +124,24 @@ impl Document {
             lose(lost, !std::mem::take(&mut self.priorities).is_empty(), "priorities");
             lose(lost, self.nodes_mut().filter_map(|node| node.label.take()).count() > 0, "TINA's node labels");
         }
-        if target != Format::Pipe {
+        if target == Format::Pflow {
+            for timing in self.transitions.iter_mut().filter_map(|transition| transition.stochastic.as_deref_mut()) {
+                let rate = if timing.rate.parse::<f64>().is_ok_and(f64::is_finite) { &timing.rate } else { "1.0" };
+                let kept = Stochastic { rate: rate.to_owned(), timed: timing.timed, ..Stochastic::default() };
+                lose(
+                    lost,
+                    std::mem::replace(timing, kept) != *timing,
+                    "priorities, servers and rates that are no numbers",
+                );
+            }
+        } else {
+            lose(lost, !std::mem::take(&mut self.transition_groups).is_empty(), "Petrinator's roles");
+        }
+        if !matches!(target, Format::Pipe | Format::Pflow) {
             lose(
                 lost,
                 self.transitions.iter_mut().filter_map(|transition| transition.stochastic.take()).count() > 0,
-                "PIPE's rates and priorities",
+                if from_pipe { "PIPE's rates and priorities" } else { "rates" },
             );
         }
         let has_arc_names = self.arcs.iter().any(|arc| arc.detail.as_ref().is_some_and(|detail| detail.name.is_some()));

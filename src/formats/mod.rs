@@ -3,10 +3,13 @@
 mod decode;
 mod escape;
 mod fit;
+mod ids;
+mod pflow;
 mod pnml;
 mod refusals;
 mod rename;
 mod tina;
+mod xml;
 
 pub(crate) use decode::{MAX_FILE_BYTES, decode, too_large};
 pub(crate) use escape::XmlEscaper;
@@ -22,7 +25,12 @@ pub(crate) fn is_xml(text: &str) -> bool {
 
 /// Tells the format by the content. Returns the document and any warnings, or the errors.
 pub(crate) fn read(text: &str, net: Option<&str>) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let (mut document, warnings) = if is_xml(text) { pnml::read(text, net)? } else { (tina::read(text)?, Vec::new()) };
+    let (mut document, warnings) = if is_xml(text) {
+        let tree = xml::Tree::parse(text).map_err(|fault| vec![fault])?;
+        if pflow::is_pflow(tree.root()) { pflow::read(tree.root())? } else { pnml::read(text, tree.root(), net)? }
+    } else {
+        (tina::read(text)?, Vec::new())
+    };
     document.choose_shown_names();
     labels::resolve(&mut document, text);
     Ok((document, warnings))
@@ -31,12 +39,12 @@ pub(crate) fn read(text: &str, net: Option<&str>) -> Result<(Document, Vec<Diagn
 /// Returns the text, and warnings of what the format cannot hold.
 pub(crate) fn write(mut document: Document, format: Format) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
     let warnings = document.fit_to(format)?;
-    Ok((write_fitted(&document)?, warnings))
-}
-
-/// For a document on which [`Document::fit_to`] has run.
-pub(crate) fn write_fitted(document: &Document) -> Result<String, Diagnostic> {
-    Ok(if document.format.is_xml() { pnml::write(document) } else { tina::write(document) }?)
+    let text = match format {
+        Format::Iso | Format::Pipe | Format::Tina => pnml::write(&document),
+        Format::Net | Format::Ndr => tina::write(&document),
+        Format::Pflow => pflow::write(&document),
+    };
+    Ok((text?, warnings))
 }
 
 impl From<askama::Error> for Diagnostic {

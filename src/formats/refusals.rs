@@ -52,3 +52,21 @@ pub(super) fn coordinate(text: &str, span: Span) -> Result<f64, Diagnostic> {
     // Adding zero turns -0 into 0.
     value.map(|value| value + 0.0).ok_or_else(|| bad_value(text, "a coordinate", span))
 }
+
+pub(super) fn same_kind(from: &str, to: &str, arc: Span) -> Diagnostic {
+    Diagnostic::new(
+        Code::BadArc,
+        format!("the arc from {} to {} joins two nodes of one kind", quoted(from), quoted(to)),
+    )
+    .at(arc, "this arc")
+    .with_help("an arc joins a place and a transition; put the missing node between them")
+}
+
+/// For an editor that moves no token along an arc without a weight.
+pub(super) fn missing_weight(editor: &str, arc: Span) -> Diagnostic {
+    let message =
+        format!("arcs without a weight are read as weight 1, though {editor} itself moves no token along them");
+    Diagnostic::new(Code::MissingWeight, message)
+        .at(arc, "the first such arc")
+        .with_help(format!("give each arc its weight in {editor}"))
+}

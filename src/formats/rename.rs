@@ -50,6 +50,10 @@ fn line_name(text: &str) -> Cow<'_, str> {
 
 /// Returns a warning that lists the nodes whose name or id had to change.
 pub(super) fn fit_names(document: &mut Document, target: Format, lost: &mut BTreeSet<String>) -> Option<Diagnostic> {
+    if target == Format::Pflow {
+        number_nodes(document, lost);
+        return None;
+    }
     let mut changes: Vec<(Span, String)> = Vec::new();
     let mut report =
         |span: Span, old: &str, new: &str| changes.push((span, format!("{} is now {}", quoted(old), quoted(new))));
@@ -129,6 +133,37 @@ pub(super) fn fit_names(document: &mut Document, target: Format, lost: &mut BTre
         .at_each(changes)
         .with_help("rename these nodes in the model to choose the names yourself")
     })
+}
+
+/// Petrinator renumbers every id that is not a letter and a number, and shows labels. So names go into those.
+fn number_nodes(document: &mut Document, lost: &mut BTreeSet<String>) {
+    let places = document.places.len();
+    let letter = |index: usize| if index < places { 'P' } else { 'T' };
+    let own_number = |index: usize, id: &str| {
+        let number = id.strip_prefix(letter(index))?.parse::<u32>().ok()?;
+        (number < 1 << 30 && id[1..] == number.to_string()).then_some(number)
+    };
+    let mut last = [0, 0];
+    for (index, node) in document.nodes().enumerate() {
+        let last = &mut last[usize::from(index >= places)];
+        *last = own_number(index, &node.id).unwrap_or(0).max(*last);
+    }
+    let shows_ids = std::mem::take(&mut document.shows_ids);
+    for (index, node) in document.nodes_mut().enumerate() {
+        let name = node.name.as_ref().filter(|name| !shows_ids && !name.is_empty()).unwrap_or(&node.id);
+        if own_number(index, &node.id).is_some() {
+            node.name = Some(line_name(name).into_owned());
+            continue;
+        } else if *name != node.id {
+            lost.insert("ids that differ from names".to_owned());
+        }
+        let last = &mut last[usize::from(index >= places)];
+        *last += 1;
+        (node.name, node.id) = (Some(line_name(&node.shown).into_owned()), format!("{}{last}", letter(index)));
+    }
+    document.name = Some(line_name(document.title()).into_owned());
+    document.transition_groups.iter_mut().for_each(|group| group.name = tidy(&group.name).into_owned());
+    document.choose_shown_names();
 }
 
 /// Ids of the net, pages and arcs, and names of notes. Nobody refers to these, so changes are not reported.

@@ -1,4 +1,4 @@
-//! Free spots in a drawing, on a lattice with positive coordinates.
+//! Free spots in a drawing, on a lattice. Coordinates stay positive if the drawing has no others.
 
 use rustc_hash::FxHashMap;
 
@@ -17,13 +17,17 @@ pub(crate) struct Canvas {
     taken: FxHashMap<(i64, i64), i64>,
     /// Offsets of cells, nearest first.
     around: Vec<(i64, i64)>,
+    /// The first column and row that may be used.
+    first: i64,
 }
 
 impl Canvas {
     pub(crate) fn new(document: &Document) -> Self {
         let mut around: Vec<_> = (-REACH..=REACH).flat_map(|x| (-REACH..=REACH).map(move |y| (x, y))).collect();
         around.sort_by_key(|&(x, y)| (x * x + y * y, y.abs(), -x, -y));
-        let mut canvas = Self { taken: FxHashMap::default(), around };
+        let has_negatives =
+            document.nodes().filter_map(|node| node.position).any(|point| point.x < 0.0 || point.y < 0.0);
+        let mut canvas = Self { taken: FxHashMap::default(), around, first: if has_negatives { i64::MIN } else { 1 } };
         document.nodes().filter_map(|node| node.position).for_each(|point| canvas.block(point, Point::default()));
         for note in &document.notes {
             note.position.into_iter().for_each(|corner| canvas.block(corner, note.size.unwrap_or_default()));
@@ -42,19 +46,22 @@ impl Canvas {
     }
 
     pub(crate) fn take_near(&mut self, anchor: Point) -> Point {
-        let (column, row) =
-            (((anchor.x / PITCH.x).round() as i64).max(1), ((anchor.y / PITCH.y).round() as i64).max(1));
+        let (column, row) = (
+            ((anchor.x / PITCH.x).round() as i64).max(self.first),
+            ((anchor.y / PITCH.y).round() as i64).max(self.first),
+        );
         let mut nearby = self.around.iter().map(|&(x, y)| (column + x, row + y));
-        let (x, y) = nearby.find(|&(x, y)| x > 0 && y > 0 && !self.taken.contains_key(&(x, y))).unwrap_or_else(|| {
-            let mut free = row;
-            while let Some(&below) = self.taken.get(&(column, free)) {
-                // Halving the path keeps long columns cheap.
-                let further = self.taken.get(&(column, below)).copied().unwrap_or(below);
-                self.taken.insert((column, free), further);
-                free = further;
-            }
-            (column, free)
-        });
+        let (x, y) =
+            nearby.find(|&(x, y)| x.min(y) >= self.first && !self.taken.contains_key(&(x, y))).unwrap_or_else(|| {
+                let mut free = row;
+                while let Some(&below) = self.taken.get(&(column, free)) {
+                    // Halving the path keeps long columns cheap.
+                    let further = self.taken.get(&(column, below)).copied().unwrap_or(below);
+                    self.taken.insert((column, free), further);
+                    free = further;
+                }
+                (column, free)
+            });
         self.taken.insert((x, y), y + 1);
         Point { x: x as f64 * PITCH.x, y: y as f64 * PITCH.y }
     }

@@ -1,29 +1,114 @@
 //! From a document and its labels to a plant.
 
-use super::ssp;
-use super::structure::{Demands, Plant};
+use rustc_hash::FxHashSet;
+
+use super::structure::{Demands, DeviceId, Plant};
+use super::{devices, ssp};
 use crate::analysis::Budget;
 use crate::diagnostic::Diagnostic;
-use crate::document::{Document, Role};
+use crate::document::text::tidy;
+use crate::document::{Document, Node, Role};
 use crate::net::Net;
 
-/// Returns the plant if there is no error, and every error and warning found.
-pub(crate) fn interpret(document: &Document, net: &Net, budget: &Budget) -> (Option<Plant>, Vec<Diagnostic>) {
+/// What the user asks for besides the labels.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Request {
+    pub(crate) one_device: bool,
+    /// The strategy works on agents.
+    pub(crate) needs_ssp: bool,
+}
+
+pub(crate) struct Interpretation {
+    pub(crate) plant: Option<Plant>,
+    /// Why the net is no SSP, as errors, whether or not that matters.
+    pub(crate) violations: Vec<Diagnostic>,
+    /// What to tell the user. There is an error among these exactly if there is no plant.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+pub(crate) fn interpret(document: &Document, net: &Net, request: Request, budget: &Budget) -> Interpretation {
     if !document.label_faults.is_empty() {
-        return (None, document.label_faults.clone());
+        let faults = document.label_faults.clone();
+        return Interpretation { plant: None, violations: faults.clone(), diagnostics: faults };
     }
-    let nodes = document.transitions.iter().map(|transition| &transition.node);
-    let demands = Demands { uncontrollable: nodes.map(|node| node.uncontrollable.is_some()).collect() };
-    let (ssp, diagnostics) = ssp::recognise(document, net, budget);
-    (ssp.map(|ssp| Plant::by_agent(net.clone(), demands, ssp)), diagnostics)
+    let nodes = || document.transitions.iter().map(|transition| &transition.node);
+    let demands = Demands {
+        uncontrollable: nodes().map(|node| node.uncontrollable.is_some()).collect(),
+        optional: nodes().map(|node| node.optional.is_some()).collect(),
+    };
+    let (ssp, mut found) = ssp::recognise(document, net, budget);
+    let violations: Vec<Diagnostic> = found.iter().filter(|diagnostic| diagnostic.is_error()).cloned().collect();
+    let has_devices = nodes().any(|node| node.device.is_some());
+    let (plant, diagnostics) = match ssp {
+        Some(ssp) if !has_devices && !request.one_device => (Some(Plant::by_agent(net.clone(), demands, ssp)), found),
+        None if net.transition_count() == 0 || request.needs_ssp => (None, found),
+        None if has_roles(document) => {
+            if let Some(first) = found.iter_mut().find(|diagnostic| diagnostic.is_error()) {
+                first.0.help += "\nor remove the agent and buffer labels, and the net is controlled as any other";
+            }
+            (None, found)
+        }
+        ssp if has_devices && !request.one_device => {
+            found.retain(|_| request.needs_ssp);
+            match devices::assign(document, net, ssp.as_ref()) {
+                Ok(assignment) => {
+                    found.extend(assignment.warning);
+                    (Some(Plant::on_devices(net.clone(), demands, assignment.names, assignment.device_of, ssp)), found)
+                }
+                Err(errors) => (None, errors),
+            }
+        }
+        ssp => {
+            found.retain(|_| request.needs_ssp);
+            found.extend(one_device_warning(&violations).filter(|_| !request.one_device));
+            let name = Some(tidy(document.title()).into_owned()).filter(|name| !name.is_empty());
+            let (names, device_of) =
+                (vec![name.unwrap_or("net".to_owned())], vec![DeviceId::new(0); net.transition_count()]);
+            (Some(Plant::on_devices(net.clone(), demands, names, device_of, ssp)), found)
+        }
+    };
+    Interpretation { plant, violations, diagnostics }
+}
+
+/// Whether the user has labelled an agent or a buffer. livenet itself labels the complement of a capacity.
+fn has_roles(document: &Document) -> bool {
+    let names: FxHashSet<&str> = document.places.iter().map(|place| place.node.shown.as_str()).collect();
+    let is_complement =
+        |node: &Node| node.shown.rsplit_once("_free").is_some_and(|(limited, _)| names.contains(limited));
+    document
+        .nodes()
+        .any(|node| node.role.as_ref().is_some_and(|(role, _)| *role != Role::Buffer || !is_complement(node)))
+}
+
+/// It has the code of the first condition that the net breaks.
+fn one_device_warning(violations: &[Diagnostic]) -> Option<Diagnostic> {
+    let first = violations.first()?;
+    let mut warning = first.as_warning();
+    warning.0.message = format!("the net is treated as one device, since it is no SSP: {}", first.message());
+    let decomposition = first.help().find('\n').map_or("", |start| &first.help()[start..]);
+    warning.0.help = format!(
+        "nothing is wrong if one PLC runs it all; a `device` label or `--one-device` says so, and silences this warning{decomposition}"
+    );
+    warning.0.stands_for = violations.iter().map(|violation| violation.0.code).collect();
+    Some(warning)
 }
 
 /// States in the document what was inferred from it. It may lack the plant's last places, which are complements.
 pub(crate) fn label(document: &mut Document, plant: &Plant) {
-    let Some(ssp) = &plant.ssp else { return };
-    for (id, place) in plant.net.places().zip(&mut document.places) {
-        let agent = ssp.owner[id].filter(|_| !ssp.is_buffer[id]);
-        let role = agent.map_or(Role::Buffer, |agent| Role::Agent(ssp.agents[agent].name.clone()));
-        place.node.role.get_or_insert((role, place.node.span));
+    if let Some(ssp) = plant.ssp.as_ref().filter(|_| plant.has_device_per_agent()) {
+        for (id, place) in plant.net.places().zip(&mut document.places) {
+            let agent = ssp.owner[id].filter(|_| !ssp.is_buffer[id]);
+            let role = agent.map_or(Role::Buffer, |agent| Role::Agent(ssp.agents[agent].name.clone()));
+            place.node.role.get_or_insert((role, place.node.span));
+        }
+        return;
+    }
+    let name = |device: DeviceId| &plant.devices[device].name;
+    let mut labels = document.transitions.iter().map(|transition| &transition.node.device).zip(&plant.device_of);
+    if labels.any(|(label, &device)| label.as_ref().is_some_and(|(labelled, _)| labelled != name(device))) {
+        document.remove_device_labels();
+    }
+    for (transition, &device) in document.transitions.iter_mut().zip(&plant.device_of) {
+        transition.node.device.get_or_insert((name(device).clone(), transition.node.span));
     }
 }

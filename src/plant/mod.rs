@@ -1,10 +1,11 @@
 //! What a document means: a net whose transitions run on devices.
 
+mod devices;
 mod interpret;
 mod parts;
 pub(crate) mod ssp;
 mod structure;
 
-pub(crate) use interpret::{interpret, label};
+pub(crate) use interpret::{Interpretation, Request, interpret, label};
 pub(crate) use parts::{Numbering, Part};
 pub(crate) use structure::{Device, DeviceId, Plant};

@@ -64,6 +64,7 @@ impl Plant {
             let plant = Self {
                 net: subnet.net,
                 uncontrollable: transitions().map(|transition| self.uncontrollable[transition]).collect(),
+                optional: transitions().map(|transition| self.optional[transition]).collect(),
                 devices: local.devices_of(self, &numbering),
                 device_of: transitions().map(|transition| local.devices[self.device_of[transition]]).collect(),
                 owner: places().map(|place| self.owner[place].map(|owner| local.devices[owner])).collect(),

@@ -1,6 +1,9 @@
 //! A plant: any net, with the device on which each transition runs.
 
+use std::borrow::Cow;
+
 use super::ssp::{AgentId, Ssp};
+use crate::analysis::explicit::Labels;
 use crate::net::ids::index_type;
 use crate::net::{Bag, Net, PlaceId, TransitionId};
 
@@ -24,12 +27,14 @@ pub(crate) struct Device {
 #[derive(Clone, Debug)]
 pub(crate) struct Demands {
     pub(crate) uncontrollable: Vec<bool>,
+    pub(crate) optional: Vec<bool>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plant {
     pub(crate) net: Net,
     pub(crate) uncontrollable: Vec<bool>,
+    pub(crate) optional: Vec<bool>,
     pub(crate) devices: Vec<Device>,
     /// Per transition.
     pub(crate) device_of: Vec<DeviceId>,
@@ -63,12 +68,84 @@ impl Plant {
         Self {
             net,
             uncontrollable: demands.uncontrollable,
+            optional: demands.optional,
             devices: devices.collect(),
             device_of: ssp.steps.iter().map(|step| step.agent.into()).collect(),
             owner: ssp.owner.iter().map(|owner| owner.map(DeviceId::from)).collect(),
             is_state: ssp.is_buffer.iter().map(|is_buffer| !is_buffer).collect(),
             ssp: Some(ssp),
         }
+    }
+
+    /// `device_of` must give all transitions that take from one place the same device.
+    pub(super) fn on_devices(
+        net: Net,
+        demands: Demands,
+        names: Vec<String>,
+        device_of: Vec<DeviceId>,
+        ssp: Option<Ssp>,
+    ) -> Self {
+        let device = |name| Device { name, transitions: Vec::new(), states: Vec::new(), stores: Vec::new() };
+        let mut devices: Vec<Device> = names.into_iter().map(device).collect();
+        net.transitions().for_each(|transition| devices[device_of[transition]].transitions.push(transition));
+        // A place that nothing takes from goes with whoever fills it.
+        let (consumers, producers) = (net.consumers(), net.producers());
+        let owner_of = |place: PlaceId| {
+            consumers[place].iter().chain(&producers[place]).next().map_or(DeviceId::new(0), |&first| device_of[first])
+        };
+        net.places().for_each(|place| devices[owner_of(place)].stores.push(place));
+        Self {
+            owner: net.places().map(|place| Some(owner_of(place))).collect(),
+            is_state: vec![false; net.place_count()],
+            uncontrollable: demands.uncontrollable,
+            optional: demands.optional,
+            net,
+            devices,
+            device_of,
+            ssp,
+        }
+    }
+
+    pub(crate) fn has_device_per_agent(&self) -> bool {
+        self.devices.first().is_some_and(|device| !device.states.is_empty())
+    }
+
+    /// The same plant with a device per agent; `None` if it is no SSP.
+    pub(crate) fn split_by_agent(&self) -> Option<Cow<'_, Self>> {
+        if self.has_device_per_agent() {
+            return Some(Cow::Borrowed(self));
+        }
+        let demands = Demands { uncontrollable: self.uncontrollable.clone(), optional: self.optional.clone() };
+        self.ssp.clone().map(|ssp| Cow::Owned(Self::by_agent(self.net.clone(), demands, ssp)))
+    }
+
+    /// `None` if its transitions are on several devices.
+    pub(crate) fn device_of_agent(&self, agent: AgentId) -> Option<DeviceId> {
+        let mut devices =
+            self.ssp.as_ref()?.agents[agent].transitions.iter().map(|&transition| self.device_of[transition]);
+        devices.next().filter(|&first| devices.all(|other| other == first))
+    }
+
+    /// What must stay possible in a net whose transitions stand for these of the plant.
+    pub(crate) fn labels(&self, transitions: impl Iterator<Item = Option<TransitionId>>) -> Labels {
+        let own =
+            Labels::by_key(self.net.transitions().map(|transition| (!self.optional[transition]).then_some(transition)));
+        Labels { of: transitions.map(|transition| own.of[transition?]).collect(), count: own.count }
+    }
+
+    /// What must stay possible in the plant itself.
+    pub(crate) fn own_labels(&self) -> Labels {
+        self.labels(self.net.transitions().map(Some))
+    }
+
+    /// Adds a place without arcs, for a controller's memory.
+    pub(crate) fn add_store(&mut self, device: DeviceId, tokens: u64) -> PlaceId {
+        let place = self.net.add_place(tokens);
+        self.owner.push(Some(device));
+        self.is_state.push(false);
+        self.devices[device].stores.push(place);
+        self.ssp = None;
+        place
     }
 
     pub(crate) fn device_ids(&self) -> impl Iterator<Item = DeviceId> + Clone + use<> {

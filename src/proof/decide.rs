@@ -22,6 +22,8 @@ pub(crate) enum Effort {
     Attempt,
     /// Every method, up to the user's limits.
     Full,
+    /// All markings at once, for a net that is known to fit.
+    Exhaustive,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +47,8 @@ impl Problem {
         let brief = || self.explore(StateSpace::new, &budget.for_net(net, budget.work.brief_proof));
         if effort == Effort::Brief {
             return brief();
+        } else if effort == Effort::Exhaustive {
+            return self.explore(StateSpace::new, budget);
         }
         let attempt = budget.for_net(net, budget.work.proof);
         let methods: [&dyn Fn() -> Verdict; 5] = [

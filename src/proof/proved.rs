@@ -4,12 +4,12 @@ use super::decide::{Effort, Method, Verdict};
 use super::distribution::{self, Defect};
 use super::problem::Problem;
 use super::{collapse, situations};
-use crate::analysis::explicit::{Labels, StateId, StateSpace, Stop, Trap};
+use crate::analysis::explicit::{StateId, StateSpace, Stop, Trap};
 use crate::analysis::{Budget, Exceeded};
 use crate::control::Controller;
 use crate::net::TransitionId;
-use crate::plant::ssp::SspPlant;
-use crate::plant::{Numbering, Plant};
+use crate::plant::ssp::{AgentId, SspPlant};
+use crate::plant::{DeviceId, Numbering, Plant};
 
 /// A controller that is distributed, holds back nothing uncontrollable, and keeps its plant live.
 #[derive(Debug)]
@@ -43,6 +43,17 @@ impl Proved {
         &self.arguments
     }
 
+    /// For a controller that was proved with a device per agent: the same on the devices of `plant`.
+    /// Fails with an agent that is spread over several of them.
+    pub(crate) fn regroup(mut self, plant: &Plant) -> Result<Self, AgentId> {
+        let Some(ssp) = &plant.ssp else { return Ok(self) };
+        let devices: Vec<DeviceId> =
+            ssp.agent_ids().map(|agent| plant.device_of_agent(agent).ok_or(agent)).collect::<Result<_, _>>()?;
+        self.controller.places.iter_mut().for_each(|place| place.owner = devices[place.owner]);
+        self.controller.moves.iter_mut().for_each(|step| step.device = devices[step.device]);
+        Ok(self)
+    }
+
     /// Parts share no node, so their proofs hold side by side. `parts` must be all parts of `plant`.
     pub(crate) fn unite<'a>(plant: &Plant, parts: impl IntoIterator<Item = (&'a Numbering, Self)>) -> Self {
         let mut whole = Self { controller: Controller::empty(plant), arguments: Vec::new() };
@@ -57,21 +68,19 @@ impl Proved {
 pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, budget: &Budget) -> Result<Proved, Failure> {
     let closed = controller.closed_loop(plant).map_err(|overflow| Failure::Undecided(overflow.into()))?;
     distribution::check(plant, &controller, &closed).map_err(Failure::Malformed)?;
-    let agents =
-        SspPlant::of(plant).map(|ssp| situations::of_agents(ssp, &controller, &closed).map(|found| (ssp, found)));
+    let agents = SspPlant::of(plant)
+        .filter(|_| plant.has_device_per_agent())
+        .map(|ssp| situations::of_agents(ssp, &controller, &closed).map(|found| (ssp, found)));
     let agents = agents.transpose().map_err(Failure::Malformed)?;
     let uncontrollables_are_free = agents.as_ref().map_or_else(
         || distribution::uncontrollables_are_unguarded(plant, &controller),
         |(_, situations)| situations.uncontrollables_are_free,
     );
-    let labels = Labels {
-        of: controller.moves.iter().map(|step| step.transition.map(TransitionId::index)).collect(),
-        count: plant.net.transition_count(),
-    };
+    let labels = plant.labels(controller.moves.iter().map(|step| step.transition));
     let whole = Problem::new(closed, labels);
     // Only an exploration can show that a counter never holds back an uncontrollable transition.
     let mut verdict = if uncontrollables_are_free {
-        whole.decide(Effort::Brief, budget)
+        whole.decide(if effort == Effort::Exhaustive { effort } else { Effort::Brief }, budget)
     } else {
         explore_with_uncontrollables(plant, &controller, &whole, budget)?
     };

@@ -8,9 +8,9 @@ use super::selection::{self, Stuck};
 use super::strategy::Strategy;
 use super::tokens::{self, next_with_same_sum};
 use crate::analysis::Budget;
-use crate::analysis::explicit::StateId;
+use crate::analysis::explicit::Labels;
 use crate::control::Controller;
-use crate::net::{PlaceId, TransitionId};
+use crate::net::PlaceId;
 use crate::plant::Plant;
 use crate::plant::ssp::SspPlant;
 use crate::proof::{self, Effort, Proved};
@@ -18,7 +18,7 @@ use crate::proof::{self, Effort, Proved};
 /// Sets of extra tokens tried for a plant with uncontrollable transitions, and searches among them.
 const TOKEN_TRIES: (usize, usize) = (200, 6);
 
-fn search(explored: &PlantGraph<'_>, work: usize, budget: &Budget) -> Option<(Proved, usize)> {
+pub(super) fn search(explored: &PlantGraph<'_>, work: usize, budget: &Budget) -> Option<(Proved, usize)> {
     // A small plant is settled long before the work runs out.
     let work = work.min(explored.graph.len().saturating_mul(budget.work.search_per_marking));
     let (controller, kept) = permissive::search(explored, work, budget)?;
@@ -85,24 +85,12 @@ fn last_resort(ssp: SspPlant<'_>, strategy: Strategy, budget: &Budget) -> Result
             vec![SubnetControl { rejected, ..SubnetControl::of_part(plant, Some(Strategy::Permissive)) }],
         ));
     }
-    let run = run_into_trouble(&explored);
+    let run = explored.graph.forced_run(&Labels::each_transition(&plant.net), &plant.uncontrollable);
     Err(if explored.good[0] {
         Refusal::NotFound { run, uncontrollables, exists: true }
     } else {
         Refusal::Forced { run, uncontrollables, extra: extra_tokens(ssp, budget) }
     })
-}
-
-/// A shortest run that could be kept live up to its last step, which is uncontrollable.
-fn run_into_trouble(explored: &PlantGraph<'_>) -> Option<Vec<TransitionId>> {
-    let uncontrollable = &explored.plant.uncontrollable;
-    let savable = explored.graph.controllable(&vec![false; uncontrollable.len()]);
-    let path = explored.graph.path(
-        StateId::new(0),
-        |edge| savable[edge.1] || uncontrollable[edge.0],
-        |edge| !savable[edge.1],
-    )?;
-    Some(path.into_iter().map(|edge| edge.0).collect())
 }
 
 /// More tokens can also enable more uncontrollable firings, so each set has to be tried.

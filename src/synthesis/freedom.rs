@@ -1,5 +1,6 @@
 //! How much of what a controller could allow this one does allow.
 
+use super::permissive::{self, PlantGraph};
 use crate::analysis::Budget;
 use crate::analysis::explicit::StateSpace;
 use crate::control::Controller;
@@ -16,6 +17,22 @@ pub(crate) struct Freedom {
 }
 
 impl Freedom {
+    /// For two plants that share no node; `None` if that is too many to count.
+    pub(super) fn beside(self, other: Self) -> Option<Self> {
+        Some(Self {
+            plant: self.plant.checked_mul(other.plant)?,
+            best: self.best * other.best,
+            kept: self.kept * other.kept,
+        })
+    }
+
+    /// A number of markings that `permissive` is sure to keep, since its full search begins as this short one does.
+    pub(crate) fn least_by_permissive(plant: &Plant, budget: &Budget) -> Option<usize> {
+        let explored = PlantGraph::new(plant, budget).filter(|_| plant.net.components().len() == 1)?;
+        let work = budget.work.hint_search.min(explored.graph.len().saturating_mul(budget.work.search_per_marking) / 3);
+        Some(permissive::without_memory(&explored, work, budget)?.1)
+    }
+
     /// `None` where the state space is too large.
     pub(crate) fn measure(plant: &Plant, controller: &Controller, budget: &Budget) -> Option<Self> {
         let net = &plant.net;
@@ -23,6 +40,12 @@ impl Freedom {
             .filter(|narrow| narrow.markings >= net.transition_count())?;
         let graph = StateSpace::explore(net, &narrow).ok()?.graph();
         let kept = controller.plant_markings(plant, budget)?;
-        Some(Self { kept, best: graph.reachable(&graph.controllable(&plant.uncontrollable)).len(), plant: graph.len() })
+        Some(Self {
+            kept,
+            best: graph
+                .reachable(&graph.controllable(graph.everywhere(), &plant.own_labels(), &plant.uncontrollable))
+                .len(),
+            plant: graph.len(),
+        })
     }
 }

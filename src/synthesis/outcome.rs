@@ -1,8 +1,9 @@
 //! What synthesis did, and why it did nothing freer.
 
+use super::freedom::Freedom;
 use super::strategy::Strategy;
 use crate::analysis::explicit::Trap;
-use crate::net::PlaceId;
+use crate::net::{PlaceId, TransitionId};
 use crate::plant::ssp::{AgentId, CycleName};
 use crate::plant::{Numbering, Plant};
 use crate::proof::Proved;
@@ -11,8 +12,48 @@ use crate::proof::Proved;
 pub(crate) struct Synthesis {
     pub(crate) proved: Proved,
     pub(crate) as_drawn: AsDrawn,
+    /// Those of the controller's monitors in their order, with those of its guards among them.
+    pub(crate) uses: Vec<RuleUse>,
+    /// If it was counted on the way.
+    pub(crate) freedom: Option<Freedom>,
     /// Per connected part, what was done there, in the part's own numbers.
     pub(crate) parts: Vec<(Numbering, Vec<SubnetControl>)>,
+}
+
+/// The same for one part, in its own numbers.
+pub(super) struct PartOutcome {
+    pub(super) proved: Proved,
+    pub(super) as_drawn: AsDrawn,
+    pub(super) uses: Vec<RuleUse>,
+    pub(super) freedom: Option<Freedom>,
+    pub(super) subnets: Vec<SubnetControl>,
+}
+
+impl PartOutcome {
+    pub(super) fn new(as_drawn: AsDrawn, (proved, subnets): Controlled) -> Self {
+        Self { proved, as_drawn, uses: Vec::new(), freedom: None, subnets }
+    }
+
+    pub(super) fn unrestricted(plant: &Plant, proved: Proved) -> Self {
+        Self::new(AsDrawn::Live, (proved, vec![SubnetControl::of_part(plant, None)]))
+    }
+}
+
+/// What one rule of the strategy `monitors` is for.
+#[derive(Clone, Debug)]
+pub(crate) struct RuleUse {
+    pub(crate) kind: RuleKind,
+    /// The transitions that it holds back in some marking.
+    pub(crate) holds: Vec<TransitionId>,
+    /// A run of the plant alone that it stops.
+    pub(crate) prevents: Option<Trap>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RuleKind {
+    Monitor,
+    /// A choice between conditions, on one transition.
+    Guard,
 }
 
 /// The plant without control.
@@ -73,6 +114,8 @@ pub(crate) enum Reason {
     QuotasTooLarge,
     TooLargeToSearch,
     NothingFreer,
+    NoDistributedMonitors,
+    TooLargeToExplore,
 }
 
 impl SubnetControl {

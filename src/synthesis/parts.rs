@@ -1,15 +1,17 @@
-//! Controls each connected part alone, and puts the results side by side.
+//! Chooses the way to control each connected part, and puts the results side by side.
 
 use rayon::prelude::*;
 
-use super::fallback;
-use super::outcome::{AsDrawn, Controlled, SubnetControl, Synthesis};
-use super::refusal::Refusal;
+use super::freedom::Freedom;
+use super::outcome::{AsDrawn, PartOutcome, Reason, RuleUse, Synthesis};
+use super::refusal::{Obstacle, Refusal};
 use super::strategy::Strategy;
+use super::{fallback, monitors};
+use crate::analysis::Budget;
 use crate::analysis::explicit::Trap;
-use crate::analysis::{Budget, Exceeded};
 use crate::control::Controller;
-use crate::plant::ssp::SspPlant;
+use crate::net::TransitionId;
+use crate::plant::ssp::{AgentId, SspPlant};
 use crate::plant::{Numbering, Part, Plant};
 use crate::proof::{self, Effort, Failure, Proved};
 
@@ -19,45 +21,107 @@ pub(crate) fn synthesize(
     strategy: Strategy,
     budget: &Budget,
 ) -> Result<Synthesis, Vec<(Numbering, Refusal)>> {
-    let parts = plant.parts();
-    let outcomes: Vec<_> = parts.par_iter().map(|part| for_part(&part.plant, strategy, budget)).collect();
-    let (mut proofs, mut controls, mut refusals, mut as_drawn) = (Vec::new(), Vec::new(), Vec::new(), AsDrawn::Live);
+    let (parts, has_several_agents) = (plant.parts(), plant.has_device_per_agent() && plant.devices.len() > 1);
+    let outcomes: Vec<_> =
+        parts.par_iter().map(|part| for_part(&part.plant, strategy, has_several_agents, budget)).collect();
+    let (mut proofs, mut controls, mut refusals, mut uses) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut as_drawn, mut freedom) = (AsDrawn::Live, Some(Freedom { kept: 1, best: 1, plant: 1 }));
     let is_connected = parts.len() == 1;
     for (Part { numbering, .. }, outcome) in parts.into_iter().zip(outcomes) {
-        match outcome {
-            Err(refusal) => refusals.push((numbering, refusal)),
-            Ok((own, (proved, subnets))) => {
-                as_drawn = match (as_drawn, own) {
-                    (first @ AsDrawn::Blocks(_), _) | (first, AsDrawn::Live) => first,
-                    (_, AsDrawn::Blocks(trap)) => AsDrawn::Blocks(in_whole(&numbering, trap, is_connected)),
-                    (_, AsDrawn::Undecided) => AsDrawn::Undecided,
-                };
-                proofs.push(proved);
-                controls.push((numbering, subnets));
+        let own = match outcome {
+            Ok(own) => own,
+            Err(refusal) => {
+                refusals.push((numbering, refusal));
+                continue;
             }
-        }
+        };
+        let in_whole =
+            |transitions: Vec<TransitionId>| transitions.into_iter().map(|own| numbering.transitions[own]).collect();
+        let trap = |trap: Trap| Trap {
+            trace: in_whole(trap.trace),
+            lost: in_whole(trap.lost),
+            is_deadlock: trap.is_deadlock && is_connected,
+        };
+        as_drawn = match (as_drawn, own.as_drawn) {
+            (first @ AsDrawn::Blocks(_), _) | (first, AsDrawn::Live) => first,
+            (_, AsDrawn::Blocks(own)) => AsDrawn::Blocks(trap(own)),
+            (_, AsDrawn::Undecided) => AsDrawn::Undecided,
+        };
+        uses.extend(own.uses.into_iter().map(|rule| RuleUse {
+            holds: in_whole(rule.holds),
+            prevents: rule.prevents.map(trap),
+            ..rule
+        }));
+        freedom = freedom.zip(own.freedom).and_then(|(all, own)| all.beside(own));
+        proofs.push(own.proved);
+        controls.push((numbering, own.subnets));
     }
     if !refusals.is_empty() {
         return Err(refusals);
     }
     let proved = Proved::unite(plant, controls.iter().map(|(numbering, _)| numbering).zip(proofs));
-    Ok(Synthesis { proved, as_drawn, parts: controls })
+    Ok(Synthesis { proved, as_drawn, uses, freedom, parts: controls })
 }
 
-fn in_whole(part: &Numbering, trap: Trap, is_only_part: bool) -> Trap {
-    let [trace, lost] = [trap.trace, trap.lost]
-        .map(|transitions| transitions.into_iter().map(|transition| part.transitions[transition]).collect());
-    Trap { trace, lost, is_deadlock: trap.is_deadlock && is_only_part }
-}
-
-fn for_part(plant: &Plant, strategy: Strategy, budget: &Budget) -> Result<(AsDrawn, Controlled), Refusal> {
-    let as_drawn = match proof::prove(plant, Controller::unrestricted(plant), Effort::Attempt, budget) {
-        Ok(proved) if matches!(strategy, Strategy::Auto | Strategy::Permissive) => {
-            return Ok((AsDrawn::Live, (proved, vec![SubnetControl::of_part(plant, None)])));
-        }
-        Ok(_) => AsDrawn::Live,
-        Err(Failure::Trapped(trap)) => AsDrawn::Blocks(trap),
-        Err(Failure::Undecided(_) | Failure::Malformed(_)) => AsDrawn::Undecided,
+/// `has_several_agents` is about the whole plant, and holds only if those are its devices.
+fn for_part(
+    plant: &Plant,
+    strategy: Strategy,
+    has_several_agents: bool,
+    budget: &Budget,
+) -> Result<PartOutcome, Refusal> {
+    let has_optional = plant.optional.contains(&true);
+    let by_agent = (strategy != Strategy::Monitors).then(|| plant.split_by_agent()).flatten();
+    let Some(ssp) = by_agent.as_deref().and_then(SspPlant::of) else { return monitors::control(plant, budget, budget) };
+    if strategy != Strategy::Auto {
+        return by_agents(plant, ssp, strategy, budget);
+    } else if has_several_agents {
+        // The strategies for SSPs keep optional transitions live too, which may be asking too much.
+        return by_agents(plant, ssp, strategy, budget)
+            .or_else(|refusal| if has_optional { monitors::control(plant, budget, budget) } else { Err(refusal) });
+    }
+    let exploring = if agent_on_several_devices(plant).is_some() {
+        *budget
+    } else {
+        budget.for_net(&plant.net, budget.work.monitors_attempt)
     };
-    Ok((as_drawn, fallback::control(SspPlant::of(plant).ok_or(Exceeded::Markings)?, strategy, budget)?))
+    monitors::control(plant, &exploring, budget).or_else(|refusal| {
+        let Refusal::Undecided { .. } = refusal else { return Err(refusal) };
+        match by_agents(plant, ssp, strategy, budget) {
+            Ok(mut outcome) => {
+                let restricted = outcome.subnets.iter_mut().filter(|subnet| subnet.strategy.is_some());
+                restricted
+                    .take(1)
+                    .for_each(|subnet| subnet.rejected.insert(0, (Strategy::Monitors, Reason::TooLargeToExplore)));
+                Ok(outcome)
+            }
+            Err(starved @ Refusal::Starved { .. }) if !has_optional => Err(starved),
+            Err(_) if exploring.markings < budget.markings => monitors::control(plant, budget, budget),
+            Err(_) => Err(refusal),
+        }
+    })
+}
+
+fn agent_on_several_devices(plant: &Plant) -> Option<AgentId> {
+    plant.ssp.as_ref()?.agent_ids().find(|&agent| plant.device_of_agent(agent).is_none())
+}
+
+/// The strategies for SSPs. `ssp` is `plant` with a device per agent.
+fn by_agents(plant: &Plant, ssp: SspPlant<'_>, strategy: Strategy, budget: &Budget) -> Result<PartOutcome, Refusal> {
+    let mut outcome = match proof::prove(ssp.plant, Controller::unrestricted(ssp.plant), Effort::Attempt, budget) {
+        Ok(proved) if matches!(strategy, Strategy::Auto | Strategy::Permissive) => {
+            PartOutcome::unrestricted(plant, proved)
+        }
+        unrestricted => {
+            let as_drawn = match unrestricted {
+                Ok(_) => AsDrawn::Live,
+                Err(Failure::Trapped(trap)) => AsDrawn::Blocks(trap),
+                Err(Failure::Undecided(_) | Failure::Malformed(_)) => AsDrawn::Undecided,
+            };
+            PartOutcome::new(as_drawn, fallback::control(ssp, strategy, budget)?)
+        }
+    };
+    outcome.proved =
+        outcome.proved.regroup(plant).map_err(|agent| Refusal::NotApplicable(agent, Obstacle::SeveralDevices))?;
+    Ok(outcome)
 }

@@ -1,13 +1,13 @@
 //! Why a part of the plant gets no controller, in the part's own numbers.
 
 use crate::analysis::Exceeded;
-use crate::analysis::explicit::Trap;
+use crate::analysis::explicit::{Pump, Trap};
 use crate::net::{PlaceId, TransitionId};
 use crate::plant::ssp::AgentId;
 use crate::proof::{Defect, Failure};
 
 pub(crate) enum Refusal {
-    /// The strategy that was asked for needs whole cycles, which this agent does not have.
+    /// The strategy that was asked for does not apply to this agent.
     NotApplicable(AgentId, Obstacle),
     /// The strategy that was asked for would have to decide among these uncontrollable transitions.
     DecidesUncontrollable(Vec<TransitionId>),
@@ -19,6 +19,15 @@ pub(crate) enum Refusal {
         extra: Option<ExtraTokens>,
         has_uncontrollables: bool,
     },
+    /// The same for any plant, with its shortest way into trouble.
+    NoRound {
+        starving: Vec<TransitionId>,
+        trap: Trap,
+        remedy: Remedy,
+    },
+    /// A central controller exists, with a rule that these transitions on several devices would take from.
+    NotDistributed(Vec<TransitionId>),
+    Unbounded(Pump),
     /// A controller would have to hold back an uncontrollable transition.
     Forced {
         run: Option<Vec<TransitionId>>,
@@ -39,11 +48,23 @@ pub(crate) enum Refusal {
     Defect(Defect),
 }
 
-/// What keeps an agent's cycles from running as single steps.
+/// What rules a strategy out for an agent.
 pub(crate) enum Obstacle {
     InnerInput(TransitionId),
     UncontrollableStart(TransitionId),
     TooManyEffects,
+    SeveralDevices,
+}
+
+/// What would give a plant an endless run.
+pub(crate) enum Remedy {
+    Tokens(ExtraTokens),
+    /// No marking would: no round that restores a marking includes these transitions.
+    Redraw {
+        finite: Vec<TransitionId>,
+        optional_helps: bool,
+    },
+    Unknown,
 }
 
 /// Tokens with which a controller would exist.

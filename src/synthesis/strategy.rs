@@ -5,7 +5,7 @@
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Strategy {
-    /// No restriction if the plant is live, else per subnet the first of reserve, quota and order that proves live
+    /// No restriction if the plant is live; else monitors, or for an SSP of several agents the first of reserve, quota and order that proves live
     #[default]
     Auto,
     /// An agent starts a cycle only when all the cycle's inputs are there
@@ -16,6 +16,8 @@ pub enum Strategy {
     Order,
     /// The freest distributed controller that a bounded search finds
     Permissive,
+    /// The freest controller for any bounded net, as a few linear rules
+    Monitors,
 }
 
 impl Strategy {
@@ -26,6 +28,11 @@ impl Strategy {
             Self::Quota => "quota",
             Self::Order => "order",
             Self::Permissive => "permissive",
+            Self::Monitors => "monitors",
         }
+    }
+
+    pub(crate) fn needs_ssp(self) -> bool {
+        !matches!(self, Self::Auto | Self::Monitors)
     }
 }

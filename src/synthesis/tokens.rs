@@ -68,7 +68,7 @@ fn for_subnet(plant: SspPlant<'_>, subnet: &SimplifiedSubnet, budget: &Budget) -
 }
 
 /// `enough` suffices, and nothing at all does not. Returns a smaller set if one is found, and whether it is the smallest.
-fn minimise(
+pub(super) fn minimise(
     mut enough: Vec<u64>,
     mut tries: usize,
     mut suffices: impl FnMut(&[u64]) -> Option<bool>,

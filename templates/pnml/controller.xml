@@ -7,7 +7,8 @@
         <guard for="{{ name }}">{{ guard }}</guard>
 {%- endfor %}
 {%- for (id, place) in controlled.controller().place_ids() %}
-        <controlPlace name="{{ controlled.place_name(id.clone()) }}" of="{{ self.device(place.owner) }}" tokens="{{ place.tokens }}"/>
+        <controlPlace name="{{ controlled.place_name(id.clone()) }}" of="{{ self.device(place.owner) }}" tokens="{{ place.tokens }}"
+{%- if let Purpose::Monitor(monitor) = place.purpose %} rule="{{ controlled.rule(monitor) }}"{% endif %}/>
 {%- endfor %}
 {%- for (step, name) in self.moves() %}
         <move of="{{ self.device(step.device) }}"{% if let Some(name) = name %} for="{{ name }}"{% endif %} takes="{{ self.bag(step.takes) }}" gives="{{ self.bag(step.gives) }}"

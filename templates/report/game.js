@@ -1,8 +1,8 @@
 "use strict";
 /** @typedef {[number, string][]} Amounts */
 /** @typedef { {from: ?number, to: ?number, needs: Amounts, changes: Amounts} } Way */
-/** @type { {places: {name: string, meaning: string, start: string}[], agents: {name: string, running: number[]}[], silent: Way[], trace: number[],
- *   transitions: {name: string, agent: number, pre: Amounts, post: Amounts, narrows: boolean, ways: Way[]}[]} } */
+/** @type { {places: {name: string, meaning: string, start: string}[], silent: Way[], trace: number[],
+ *   transitions: {name: string, device: number, pre: Amounts, post: Amounts, narrows: number[], ways: Way[]}[]} } */
 const model = JSON.parse(document.getElementById("model").textContent);
 /** @type {(id: string) => HTMLElement} */
 const element = (id) => document.getElementById(id);
@@ -32,23 +32,23 @@ function standing(index) {
 
 /** @type {(index: number) => string} */
 function objection(index) {
-  const { ways, agent } = model.transitions[index];
+  const { ways, narrows } = model.transitions[index];
   const lack = ([place, level]) => `${model.places[place].name} ≥ ${level}, now ${levels[place]} (${model.places[place].meaning})`;
   const reasons = [...new Set(ways.filter(isCandidate).map((way) => short(way.needs).map(lack).join(" and ")))].slice(0, 3);
-  const candidates = model.agents[agent].running.filter((place) => levels[place] > 0n).map((place) => model.places[place].meaning);
+  const candidates = narrows.filter((place) => levels[place] > 0n).map((place) => model.places[place].meaning);
   return reasons.length > 0 ? `needs ${reasons.join(", or ")}` : `is on no cycle that could start: ${candidates.slice(0, 3).join(", or ")}`;
 }
 
 /** @type {(index: number) => void} */
 function fire(index) {
-  const { pre, post, ways, narrows, agent } = model.transitions[index];
+  const { pre, post, ways, narrows } = model.transitions[index];
   const open = ways.filter(isOpen);
   add(pre, -1n);
   add(post, 1n);
   run.push(index);
   if (!control.checked) return;
   add(open[0].changes, 1n);
-  if (narrows) model.agents[agent].running.forEach((place) => (levels[place] = open.some((way) => way.to === place) ? 1n : 0n));
+  narrows.forEach((place) => (levels[place] = open.some((way) => way.to === place) ? 1n : 0n));
   for (let way; (way = model.silent.find(isOpen)); ) add(way.changes, 1n);
 }
 
@@ -96,7 +96,7 @@ function draw(alarm) {
     shape.querySelector(".sign").textContent = { permitted: "▶", held: "✕", disabled: "" }[states[index]];
   });
   const agent = element("agent").value;
-  const isListed = (index) => agent === "" || model.transitions[index].agent === Number(agent);
+  const isListed = (index) => agent === "" || model.transitions[index].device === Number(agent);
   const listed = (wanted) => states.flatMap((state, index) => (state === wanted && isListed(index) ? [choice(index, state)] : []));
   element("choices").replaceChildren(...listed("permitted"), ...listed("held"));
   const onTrace = !control.checked && run.every((index, step) => model.trace[step] === index);

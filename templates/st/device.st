@@ -18,7 +18,9 @@ END_IF;
 (* 5. Guards and outputs. *)
 fault := trouble <> 0;
 fault_code := trouble;
+{%- if has_states %}
 place := here;
+{%- endif %}
 {%- for step in steps %}
 (* {{ step.note }} *)
 {%- for way in step.ways %}
@@ -26,7 +28,7 @@ ok{{ loop.index }}_{{ step.name }} := {{ way }};
 {%- endfor %}
 can_{{ step.name }} := NOT (fault OR reset) AND {{ step.guard }};
 {%- endfor %}
-{%- for name in buffers %}
+{%- for name in levels %}
 lvl_{{ name }} := n_{{ name }};
 {%- endfor %}
 {%- for name in outputs %}

@@ -3,29 +3,33 @@
 did_{{ step.name }} := pick = {{ step.number }};
 {%- endfor %}
 {%- if !candidates.is_empty() %}
-narrowed := FALSE;
+narrowed := 0;
 {%- endif %}
 CASE pick OF
 {%- for step in steps %}
   {{ step.number }}: (* {{ step.name }} *)
-    here := {{ step.to }};
+{%- if let Some(states) = step.states %}
+    here := {{ states[1] }};
+{%- else if step.actions.is_empty() %}{# A branch needs a statement. #}
+    pick := {{ step.number }};
+{%- endif %}
 {%- if step.is_event %}
     due_{{ step.name }} := FALSE;
 {%- else if step.choices > 1 %}
     rank_{{ step.name }} := {{ step.choices - 1 }};
 {%- endif %}
-{%- if step.narrows %}
-    narrowed := TRUE;
+{%- if let Some(group) = step.narrows %}
+    narrowed := {{ group }};
 {%- endif %}
 {%- for line in step.actions %}
     {{ line }}
 {%- endfor %}
 {%- endfor %}
 END_CASE;
-{%- if !candidates.is_empty() %}
-IF narrowed THEN
-{%- for (name, cause) in candidates %}
+{%- for group in candidates %}
+IF narrowed = {{ loop.index }} THEN
+{%- for (name, cause) in group %}
   c_{{ name }} := {{ cause }};
 {%- endfor %}
 END_IF;
-{%- endif %}
+{%- endfor %}

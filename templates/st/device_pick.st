@@ -7,10 +7,10 @@ IF evt_{{ step.name }} AND NOT was_{{ step.name }} AND NOT reset THEN
   due_{{ step.name }} := TRUE;
 END_IF;
 was_{{ step.name }} := evt_{{ step.name }};
-IF due_{{ step.name }} AND (here = {{ step.from }}) AND (pick = 0) AND (trouble = 0) THEN pick := {{ step.number }}; END_IF;
+IF due_{{ step.name }} AND {{ step.possible }} AND (pick = 0) AND (trouble = 0) THEN pick := {{ step.number }}; END_IF;
 {%- endif %}{% endfor %}
 {%- if has_events %}
-(* An event has happened, even if news of its tokens is late. One from another place cannot have. *)
+(* An event has happened, even if news of its tokens is late. {% if has_states %}One from another place{% else %}One that lacks this device's own tokens{% endif %} cannot have. *)
 {%- for step in steps %}{% if step.is_event %}
 IF due_{{ step.name }} AND (pick = 0) THEN trouble := 1; END_IF;
 {%- endif %}{% endfor %}
@@ -21,6 +21,6 @@ IF req_{{ step.name }} AND can_{{ step.name }}{% if has_events %} AND NOT busy{%
 {%- if step.choices > 1 %} AND (rank_{{ step.name }} < oldest) THEN pick := {{ step.number }}; oldest := rank_{{ step.name }};
 {%- else %} THEN pick := {{ step.number }};{% endif %} END_IF;
 {%- endif %}{% endfor %}
-{%- for (name, from) in rivals %}
-IF (here = {{ from }}) AND (rank_{{ name }} > oldest) THEN rank_{{ name }} := rank_{{ name }} - 1; END_IF;
-{%- endfor %}
+{%- for step in steps %}{% if step.has_rivals() %}
+IF {% if has_states %}(here = {{ step.origin() }}) AND {% endif %}(rank_{{ step.name }} > oldest) THEN rank_{{ step.name }} := rank_{{ step.name }} - 1; END_IF;
+{%- endif %}{% endfor %}

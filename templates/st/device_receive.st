@@ -1,4 +1,4 @@
-(* 4. Take in what the other agents have sent. *)
+(* 4. Take in what the other {% if has_states %}agents{% else %}devices{% endif %} have sent. *)
 behind := FALSE;
 {%- for input in inputs %}
 IF NOT reset AND (rx{{ input.name }} <> got{{ input.name }}) THEN

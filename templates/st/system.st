@@ -7,7 +7,9 @@ a_{{ unit.device }}(
   {{ input }} := {{ source }}
 {%- endfor %});
 fault := fault OR a_{{ unit.device }}.fault;
+{%- if unit.has_states %}
 place_{{ unit.device }} := a_{{ unit.device }}.place;
+{%- endif %}
 {%- for name in unit.transitions %}
 can_{{ name }} := a_{{ unit.device }}.can_{{ name }};
 did_{{ name }} := a_{{ unit.device }}.did_{{ name }};

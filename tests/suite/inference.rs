@@ -1,6 +1,6 @@
 //! Finding agents where labels are missing, partial or wrong.
 
-use livenet::Strategy;
+use livenet::{Severity, Strategy};
 use serde_json::Value;
 
 use crate::support::naive::Net;
@@ -116,11 +116,14 @@ fn an_unlabelled_net_that_is_no_ssp_gets_its_nearest_decomposition() {
     for (model, code) in
         [(mutex, "LN305"), (rendezvous, "LN302"), ("pl idle (3)\ntr a idle -> busy\ntr b busy -> idle\n", "LN306")]
     {
-        let error = errors(model);
-        assert!(
-            error.diagnostics()[0].code() == code && error.diagnostics()[0].help().contains("nearest decomposition"),
-            "{error}"
-        );
+        let (design, refused) = (synthesize(model, Strategy::Auto).unwrap(), synthesize(model, Strategy::Quota));
+        assert_eq!(codes(design.warnings()), [code]);
+        for (found, severity) in
+            [(&design.warnings()[0], Severity::Warning), (&refused.unwrap_err().diagnostics()[0], Severity::Error)]
+        {
+            assert!(found.code() == code && found.severity() == severity, "{found}");
+            assert!(found.help().contains("nearest decomposition"), "{found}");
+        }
     }
 }
 

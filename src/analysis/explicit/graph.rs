@@ -14,6 +14,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::labels::Labels;
 use crate::net::TransitionId;
 use crate::net::ids::index_type;
 
@@ -87,39 +88,53 @@ impl Graph {
         }
     }
 
-    /// For each state, the number of its component if that component fires every transition.
-    pub(crate) fn complete_components(&self, transitions: usize, within: &[bool]) -> Vec<Option<usize>> {
+    /// For each state, the number of its component if that component fires every label.
+    pub(crate) fn complete_components(&self, labels: &Labels, within: &[bool]) -> Vec<Option<usize>> {
         let mut component = vec![None; self.len()];
-        let mut last_fired_in = vec![0; transitions];
-        let mut current = 0;
+        let (mut last_fired_in, mut current) = (vec![0; labels.count], 0);
         self.for_each_component(within, |members| {
             current += 1;
             members.iter().for_each(|&state| component[state] = Some(current));
-            let inner =
-                members.iter().flat_map(|&state| self.edges(state)).filter(|edge| component[edge.1] == Some(current));
-            if inner.filter(|edge| std::mem::replace(&mut last_fired_in[edge.0], current) != current).count()
-                < transitions
-            {
+            let is_inner = |target: StateId| component[target] == Some(current);
+            if !self.fires_all(members, is_inner, labels, &mut last_fired_in, current) {
                 members.iter().for_each(|&state| component[state] = None);
             }
         });
         component
     }
 
-    /// The states from which a controller that sees everything can keep the net live.
-    pub(crate) fn controllable(&self, uncontrollable: &[bool]) -> Vec<bool> {
-        let mut good = vec![true; self.len()];
+    /// `last_fired_in` tells, per label, the last component that fired it; `component` is a new number.
+    fn fires_all(
+        &self,
+        members: &[StateId],
+        is_inner: impl Fn(StateId) -> bool,
+        labels: &Labels,
+        last_fired_in: &mut [usize],
+        component: usize,
+    ) -> bool {
+        let inner = members.iter().flat_map(|&state| self.edges(state)).filter(|edge| is_inner(edge.1));
+        let fired = inner.filter_map(|edge| labels.of[edge.0]);
+        let distinct = fired.filter(|&label| std::mem::replace(&mut last_fired_in[label], component) != component);
+        distinct.take(labels.count).count() == labels.count
+    }
+
+    /// The states from which a controller that sees everything can stay within `allowed` and keep every label possible.
+    pub(crate) fn controllable(&self, mut allowed: Vec<bool>, labels: &Labels, uncontrollable: &[bool]) -> Vec<bool> {
+        let has_uncontrollables = uncontrollable.contains(&true);
         loop {
-            let complete = self.complete_components(uncontrollable.len(), &good);
             let mut keep = vec![false; self.len()];
-            self.for_each_component(&good, |members| {
-                let mut exits = members.iter().flat_map(|&state| self.edges(state));
-                if complete[members[0]].is_some() || exits.any(|edge| keep[edge.1]) {
-                    members.iter().for_each(|&state| keep[state] = true);
+            let (mut last_fired_in, mut current) = (vec![0; labels.count], 0);
+            self.for_each_component(&allowed, |members| {
+                current += 1;
+                let leads_on = members.iter().flat_map(|&state| self.edges(state)).any(|edge| keep[edge.1]);
+                // If it leads to nothing that is kept, the only kept targets are now its own members.
+                members.iter().for_each(|&state| keep[state] = true);
+                if !leads_on && !self.fires_all(members, |target| keep[target], labels, &mut last_fired_in, current) {
+                    members.iter().for_each(|&state| keep[state] = false);
                 }
             });
             let mut escaped = false;
-            for state in StateId::range(self.len()).rev() {
+            for state in StateId::range(self.len()).rev().filter(|_| has_uncontrollables) {
                 if keep[state] && self.edges(state).iter().any(|edge| uncontrollable[edge.0] && !keep[edge.1]) {
                     (keep[state], escaped) = (false, true);
                 }
@@ -127,8 +142,12 @@ impl Graph {
             if !escaped {
                 return keep;
             }
-            good = keep;
+            allowed = keep;
         }
+    }
+
+    pub(crate) fn everywhere(&self) -> Vec<bool> {
+        vec![true; self.len()]
     }
 
     /// The states that the start reaches without leaving `within`, nearest first.

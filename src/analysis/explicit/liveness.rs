@@ -8,6 +8,7 @@
 //! once. The search from 2 completes the component `{2}`, which fires only `a`: after `a c`, `b` and `c` are lost.
 
 use super::graph::StateId;
+use super::labels::Labels;
 use super::packing::Packing;
 use super::paths::NONE;
 use super::space::{Scratch, StateSpace};
@@ -18,37 +19,6 @@ use crate::net::{Net, TransitionId};
 const SEED_SHARE: usize = 64;
 const UNSEEN: u32 = 0;
 const GOOD: u32 = u32::MAX;
-
-/// What must stay possible. Transitions may share a label, or have none.
-#[derive(Clone)]
-pub(crate) struct Labels {
-    pub(crate) of: Vec<Option<usize>>,
-    pub(crate) count: usize,
-}
-
-impl Labels {
-    pub(crate) fn each_transition(net: &Net) -> Self {
-        Self { of: (0..net.transition_count()).map(Some).collect(), count: net.transition_count() }
-    }
-
-    /// Numbers the distinct keys in order of appearance.
-    pub(crate) fn by_key<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = Option<K>>) -> Self {
-        let mut numbers = rustc_hash::FxHashMap::default();
-        let mut number = |key: K| {
-            let next = numbers.len();
-            *numbers.entry(key).or_insert(next)
-        };
-        let of = keys.map(|key| key.map(&mut number)).collect();
-        Self { of, count: numbers.len() }
-    }
-
-    /// The labelled transitions whose label none of `fired` has.
-    pub(crate) fn lost(&self, fired: impl IntoIterator<Item = TransitionId>) -> Vec<TransitionId> {
-        let mut seen = vec![false; self.count];
-        fired.into_iter().filter_map(|transition| self.of[transition]).for_each(|label| seen[label] = true);
-        TransitionId::range(self.of.len()).filter(|&t| self.of[t].is_some_and(|label| !seen[label])).collect()
-    }
-}
 
 /// After `trace`, the transitions in `lost` never fire again.
 #[derive(Clone, Debug)]

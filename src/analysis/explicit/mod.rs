@@ -2,15 +2,19 @@
 
 mod blocking;
 mod graph;
+mod labels;
 mod liveness;
 mod packing;
 mod paths;
+mod runs;
 mod space;
 mod store;
 mod stubborn;
 
 pub(crate) use blocking::{never_enabled, walk_into_deadlock};
-pub(crate) use graph::{Graph, StateId};
-pub(crate) use liveness::{Labels, Liveness, Trap};
+pub(crate) use graph::{Edge, Graph, StateId};
+pub(crate) use labels::Labels;
+pub(crate) use liveness::{Liveness, Trap};
 pub(crate) use paths::Pump;
+pub(crate) use runs::Run;
 pub(crate) use space::{StateSpace, Stop};

@@ -110,6 +110,20 @@ impl<'a> StateSpace<'a> {
         self.packing.tokens(self.store.get(state.index()), place)
     }
 
+    /// Per place, a count that no marking found exceeds, and that needs no more bits than the largest.
+    pub(crate) fn token_ceilings(&self) -> Marking {
+        let mut ever_set = vec![0; self.packing.words];
+        for state in 0..self.len() {
+            ever_set.iter_mut().zip(self.store.get(state)).for_each(|(all, word)| *all |= word);
+        }
+        self.packing.unpack(&ever_set)
+    }
+
+    /// About the memory that these markings take with their edges stored.
+    pub(crate) fn bytes_with_graph(&self) -> usize {
+        (self.edges as usize).saturating_add(self.len() * 8).saturating_mul(8)
+    }
+
     /// Numbers the states from 0, alike where they agree on the first so many places.
     pub(crate) fn numbered_by(&self, places: usize) -> Vec<usize> {
         let (mut seen, mut packed) = (Store::new(self.packing.words, Vec::new()), Vec::new());
@@ -231,13 +245,10 @@ impl<'a> StateSpace<'a> {
         }
         let mut marking = self.marking(StateId::new(state));
         self.net.fire(&mut marking, transition).map_err(|overflow| Stop::Limit(overflow.into()))?;
-        let mut ever_set = vec![0; self.packing.words];
-        for state in 0..self.len() {
-            ever_set.iter_mut().zip(self.store.get(state)).for_each(|(all, word)| *all |= word);
-        }
+        let ceilings = self.token_ceilings();
         // This never shrinks, or two firings of one batch could take the same spare bits from each other for ever.
         for (place, width) in self.net.places().zip(&mut self.needed) {
-            *width = bits_for(marking[place] | self.packing.tokens(&ever_set, place)).max(*width);
+            *width = bits_for(marking[place] | ceilings[place]).max(*width);
         }
         let growing: Vec<usize> =
             (0..self.needed.len()).filter(|&place| self.needed[place] > self.widths[place]).collect();

@@ -182,6 +182,11 @@ impl System {
         (0..self.rows.len()).map(|row| self.choose_basic(row)).collect()
     }
 
+    /// Per row, whether it is linearly independent of those before it.
+    pub(crate) fn independent_rows(mut self) -> Result<Vec<bool>, Exceeded> {
+        Ok(self.choose_basis()?.iter().map(Option::is_some).collect())
+    }
+
     pub(super) fn choose_basic(&mut self, row: usize) -> Result<Option<usize>, Exceeded> {
         let terms = self.rows[row].terms.iter();
         let cheapest = terms.map(|(&unknown, value)| (self.uses[unknown].len(), value.abs(), unknown)).min();

@@ -9,9 +9,8 @@ use serde_json::{Value, json};
 use super::{VERSION, nets};
 use crate::control::{Changes, Way};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::words::count;
 use crate::document::Role;
-use crate::explain::ControlledPlant;
+use crate::explain::{ControlledPlant, Rule};
 use crate::layout;
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::plant::DeviceId;
@@ -25,14 +24,17 @@ struct Page<'a> {
     control: Picture,
     trace: Vec<&'a str>,
     guards: Vec<Guard<'a>>,
-    /// Name, agent, tokens and meaning of each control place.
+    /// Name, device, tokens and meaning of each control place.
     stores: Vec<(&'a str, &'a str, u64, String)>,
     subnets: Vec<Vec<String>>,
+    rules: Vec<Rule>,
+    /// `Agent` or `Device`.
+    noun: &'static str,
     data: String,
 }
 
 struct Guard<'a> {
-    agent: &'a str,
+    device: &'a str,
     transition: &'a str,
     needs: String,
     condition: String,
@@ -47,6 +49,9 @@ pub(crate) fn page(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
     for (transition, &device) in drawn.transitions.iter_mut().zip(&plant.device_of) {
         transition.node.role = Some((Role::Agent(device_name(device).to_owned()), transition.node.span));
     }
+    for (place, owner) in drawn.places.iter_mut().zip(&plant.owner).filter(|_| !plant.has_device_per_agent()) {
+        place.node.role = owner.map(|device| (Role::Agent(device_name(device).to_owned()), place.node.span));
+    }
     let guard = |&transition: &TransitionId| {
         let term = |(place, weight)| {
             if weight == 1 {
@@ -56,7 +61,7 @@ pub(crate) fn page(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
             }
         };
         Guard {
-            agent: device_name(plant.device_of[transition]),
+            device: device_name(plant.device_of[transition]),
             transition: controlled.transition_name(transition),
             needs: plant.net.pre[transition].iter().map(term).collect::<Vec<_>>().join(" + "),
             condition: if plant.uncontrollable[transition] {
@@ -78,6 +83,8 @@ pub(crate) fn page(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
         trace: trace.iter().map(|&transition| controlled.transition_name(transition)).collect(),
         guards: plant.devices.iter().flat_map(|device| &device.transitions).map(guard).collect(),
         stores: stores.collect(),
+        rules: controlled.rules(),
+        noun: if plant.has_device_per_agent() { "Agent" } else { "Device" },
         subnets: controlled.subnets().map(|subnet| subnet.lines()).collect(),
         // Without a `<`, nothing in it can end the script element.
         data: game(controlled, trace).to_string().replace('<', "\\u003c"),
@@ -98,17 +105,16 @@ fn game(controlled: &ControlledPlant, trace: &[TransitionId]) -> Value {
         let (net, rule) = (&controlled.plant.net, &program.rules[id]);
         json!({
             "name": controlled.transition_name(id),
-            "agent": controlled.plant.device_of[id],
+            "device": controlled.plant.device_of[id],
             "pre": bag(&net.pre[id]),
             "post": bag(&net.post[id]),
-            "narrows": rule.narrows,
+            "narrows": program.units[controlled.plant.device_of[id]].running[rule.narrows.clone()],
             "ways": rule.ways.iter().map(way).collect::<Value>(),
         })
     };
     json!({
         "places": PlaceId::range(controlled.place_count()).map(place).collect::<Value>(),
         "transitions": controlled.plant.net.transitions().map(transition).collect::<Value>(),
-        "agents": controlled.plant.devices.iter().zip(&program.units).map(|(agent, unit)| json!({"name": agent.name, "running": unit.running})).collect::<Value>(),
         "silent": program.units.iter().flat_map(|unit| &unit.silent).map(way).collect::<Value>(),
         "trace": trace,
     })

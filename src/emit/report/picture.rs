@@ -34,7 +34,7 @@ struct Area {
 }
 
 struct Frame {
-    agent: usize,
+    device: usize,
     label: String,
     area: Area,
 }
@@ -44,7 +44,7 @@ struct Shape {
     y: i64,
     label: String,
     name: String,
-    agent: Option<usize>,
+    device: Option<usize>,
     tokens: u64,
     is_uncontrollable: bool,
 }
@@ -98,21 +98,21 @@ impl Picture {
         self.places.is_empty()
     }
 
-    /// Nodes get the colour of the agent that their role names.
-    pub(super) fn new(name: &'static str, mut document: Document, agents: &[Device]) -> Self {
+    /// Nodes get the colour of the device that their role names.
+    pub(super) fn new(name: &'static str, mut document: Document, devices: &[Device]) -> Self {
         spread(&mut document);
         route(&mut document, 0);
-        let numbers: FxHashMap<&str, usize> = agents.iter().map(|agent| agent.name.as_str()).zip(0..).collect();
+        let numbers: FxHashMap<&str, usize> = devices.iter().map(|device| device.name.as_str()).zip(0..).collect();
         let shape = |node: &Node, tokens: u64| {
             let Point { x, y } = node.position.unwrap_or_default();
-            let agent =
+            let device =
                 if let Some((Role::Agent(name), _)) = &node.role { numbers.get(name.as_str()).copied() } else { None };
             Shape {
                 x: x as i64,
                 y: y as i64,
                 label: shortened(&node.shown),
                 name: node.shown.clone(),
-                agent,
+                device,
                 tokens,
                 is_uncontrollable: node.uncontrollable.is_some(),
             }
@@ -120,22 +120,28 @@ impl Picture {
         let places: Vec<Shape> = document.places.iter().map(|place| shape(&place.node, place.tokens)).collect();
         let transitions: Vec<Shape> =
             document.transitions.iter().map(|transition| shape(&transition.node, 0)).collect();
-        let mut corners = vec![Vec::new(); agents.len()];
+        let mut corners = vec![Vec::new(); devices.len()];
         places
             .iter()
             .chain(&transitions)
-            .for_each(|shape| shape.agent.into_iter().for_each(|agent| corners[agent].extend(shape.corners())));
-        let frame = |(agent, corners): (usize, Vec<Point>)| Frame {
-            agent,
-            label: shortened(&agents[agent].name),
+            .for_each(|shape| shape.device.into_iter().for_each(|device| corners[device].extend(shape.corners())));
+        let frame = |(device, corners): (usize, Vec<Point>)| Frame {
+            device,
+            label: shortened(&devices[device].name),
             area: area(corners, 8.0),
         };
         let bends = document.arcs.iter().flat_map(Arc::bends).map(|bend| bend.0);
         Self {
             name,
             view: area(places.iter().chain(&transitions).flat_map(Shape::corners).chain(bends), 34.0),
-            frames: corners.into_iter().enumerate().filter(|(_, corners)| !corners.is_empty()).map(frame).collect(),
-            arcs: document.arcs.iter().map(|arc| curve(&document, arc, places[arc.place].agent.is_none())).collect(),
+            // Only agents are drawn apart; the nodes of other devices mingle, and are told by their colour.
+            frames: corners
+                .into_iter()
+                .enumerate()
+                .filter(|(device, corners)| !corners.is_empty() && !devices[*device].states.is_empty())
+                .map(frame)
+                .collect(),
+            arcs: document.arcs.iter().map(|arc| curve(&document, arc, places[arc.place].device.is_none())).collect(),
             places,
             transitions,
         }

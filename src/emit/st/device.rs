@@ -1,5 +1,7 @@
 //! The function block of one device.
 
+use std::ops::Range;
+
 use askama::Template;
 use rustc_hash::FxHashMap;
 
@@ -16,31 +18,44 @@ struct Body<'a> {
     /// Each variable of the state with its first value.
     resets: Vec<(String, String)>,
     steps: Vec<Step<'a>>,
-    /// The steps that compete with another, each with its place.
-    rivals: Vec<(&'a str, usize)>,
-    /// Each running place, with the condition under which it is a candidate after a firing.
-    candidates: Vec<(&'a str, String)>,
+    /// Per agent that runs cycles: its running places, each with the condition under which it is a candidate after a firing.
+    candidates: Vec<Vec<(&'a str, String)>>,
     inputs: Vec<Input<'a>>,
     silent: Vec<(String, Vec<String>)>,
-    buffers: Vec<&'a str>,
+    levels: Vec<&'a str>,
     outputs: Vec<&'a str>,
     has_events: bool,
+    has_states: bool,
 }
 
 struct Step<'a> {
     name: &'a str,
     number: usize,
-    from: usize,
-    to: usize,
+    /// The states that it leaves and enters, if the device has states.
+    states: Option<[usize; 2]>,
+    /// Without this, a reported event cannot have happened. It leaves out tokens of which news may be late.
+    possible: String,
     is_event: bool,
-    /// How many controllable steps leave the same place, this one included.
+    /// How many controllable steps leave the same state, or are on a device without states, this one included.
     choices: usize,
-    narrows: bool,
+    /// The number, from 1, of the candidates that it narrows.
+    narrows: Option<usize>,
     note: String,
     guard: String,
     /// The condition of each way, if they have to be told apart.
     ways: Vec<String>,
     actions: Vec<String>,
+}
+
+impl Step<'_> {
+    /// Steps compete with those that have the same number here.
+    fn origin(&self) -> usize {
+        self.states.map_or(0, |[from, _]| from)
+    }
+
+    fn has_rivals(&self) -> bool {
+        !self.is_event && self.choices > 1
+    }
 }
 
 struct Input<'a> {
@@ -56,6 +71,8 @@ struct Writer<'a> {
     bounds: &'a [u64],
     retain: bool,
     device: DeviceId,
+    /// The ranges of its running places that belong to one agent each.
+    groups: Vec<Range<usize>>,
 }
 
 /// Long lists go on one line each.
@@ -67,8 +84,12 @@ fn joined(terms: Vec<String>, operator: &str) -> String {
     })
 }
 
+fn all_of(terms: Vec<String>) -> String {
+    if terms.is_empty() { "TRUE".to_owned() } else { joined(terms, "AND") }
+}
+
 impl<'a> Writer<'a> {
-    fn tests(&self, needs: &'a Bag) -> impl Iterator<Item = String> {
+    fn tests(&self, needs: &Bag) -> impl Iterator<Item = String> {
         needs.iter().map(|(store, level)| format!("(n_{} >= {level})", self.names.places[store]))
     }
 
@@ -79,7 +100,7 @@ impl<'a> Writer<'a> {
             .map(|&running| format!("c_{}", self.names.places[running]))
             .chain(self.tests(&way.needs))
             .collect();
-        if terms.is_empty() { "TRUE".to_owned() } else { joined(terms, "AND") }
+        all_of(terms)
     }
 
     fn actions(&self, changes: &Changes) -> Vec<String> {
@@ -99,12 +120,12 @@ impl<'a> Writer<'a> {
     fn step(&self, number: usize, transition: TransitionId, place_number: &FxHashMap<PlaceId, usize>) -> Step<'a> {
         let (controlled, rule, name) =
             (self.controlled, &self.program.rules[transition], &self.names.transitions[transition]);
-        let [from, to] = controlled.plant.change_of_state(transition).unwrap_or([PlaceId::new(0); 2]);
+        let states = controlled.plant.change_of_state(transition);
+        let here = states.map(|[from, _]| format!("(here = {})", place_number[&from]));
         let is_uniform = rule.ways.iter().all(|way| way.changes == rule.ways[0].changes);
-        let tells_apart = rule.ways.len() > 1 && (rule.narrows || !is_uniform);
+        let tells_apart = rule.ways.len() > 1 && (!rule.narrows.is_empty() || !is_uniform);
         let conditions: Vec<String> = rule.ways.iter().map(|way| self.condition(way)).collect();
-        let mut guard: Vec<String> =
-            std::iter::once(format!("(here = {})", place_number[&from])).chain(self.tests(&rule.needs)).collect();
+        let mut guard: Vec<String> = here.iter().cloned().chain(self.tests(&rule.needs)).collect();
         match &conditions[..] {
             _ if rule.ways.iter().any(Way::is_always_open) => {}
             [only] => guard.push(only.clone()),
@@ -134,28 +155,33 @@ impl<'a> Writer<'a> {
                 self.names.places[store], self.bounds[store]
             ));
         }
-        let route = format!(
-            "{}: {} -> {}",
-            controlled.transition_name(transition),
-            controlled.place_name(from),
-            controlled.place_name(to)
-        );
+        let route = states.map_or(String::new(), |[from, to]| {
+            format!(": {} -> {}", controlled.place_name(from), controlled.place_name(to))
+        });
+        let is_sent = |store: PlaceId| {
+            self.program.units[self.device].inputs.iter().any(|&signal| self.program.signals[signal].store == store)
+        };
+        let own_inputs = if states.is_none() { rule.needs.filter(|store| !is_sent(store)) } else { Bag::default() };
         Step {
             name,
             number,
-            from: place_number[&from],
-            to: place_number[&to],
+            states: states.map(|states| states.map(|state| place_number[&state])),
+            possible: here.unwrap_or_else(|| all_of(self.tests(&own_inputs).collect())),
             is_event: controlled.plant.uncontrollable[transition],
             choices: 1,
-            narrows: rule.narrows,
-            note: comment(&format!("{route}; control permits it: {}", controlled.guard(transition))),
-            guard: joined(guard, "AND"),
+            narrows: self.groups.iter().position(|group| *group == rule.narrows).map(|index| index + 1),
+            note: comment(&format!(
+                "{}{route}; control permits it: {}",
+                controlled.transition_name(transition),
+                controlled.guard(transition)
+            )),
+            guard: all_of(guard),
             ways: if tells_apart { conditions } else { Vec::new() },
             actions,
         }
     }
 
-    fn candidates(&self) -> Vec<(&'a str, String)> {
+    fn candidates(&self) -> Vec<Vec<(&'a str, String)>> {
         let running = &self.program.units[self.device].running;
         let mut causes = vec![Vec::new(); running.len()];
         for &transition in &self.controlled.plant.devices[self.device].transitions {
@@ -174,11 +200,10 @@ impl<'a> Writer<'a> {
                     .for_each(|at| causes[at].push(cause()));
             }
         }
-        running
-            .iter()
-            .zip(causes)
-            .map(|(&place, causes)| (self.names.places[place].as_str(), joined(causes, "OR")))
-            .collect()
+        let candidate =
+            |at: usize| (self.names.places[running[at]].as_str(), joined(std::mem::take(&mut causes[at]), "OR"));
+        let mut candidates = (0..running.len()).map(candidate);
+        self.groups.iter().map(|group| candidates.by_ref().take(group.len()).collect()).collect()
     }
 
     /// Inputs, outputs, the state, and what is worked out anew in each scan.
@@ -188,9 +213,15 @@ impl<'a> Writer<'a> {
         let state_scope = if self.retain { Scope::Retained } else { Scope::Local };
         let [mut inputs, mut outputs, mut state, mut scratch] =
             [Scope::Input, Scope::Output, state_scope, Scope::Local].map(Section::new);
-        inputs.declare("reset", "BOOL", "back to the initial marking; hold it on all agents together");
+        inputs.declare(
+            "reset",
+            "BOOL",
+            &format!("back to the initial marking; hold it on all {}s together", controlled.device_noun()),
+        );
         state.declare("started", "BOOL", "");
-        state.declare("here", "DINT", "");
+        if body.has_states {
+            state.declare("here", "DINT", "");
+        }
         state.declare("trouble", "DINT", "");
         for (step, &transition) in body.steps.iter().zip(&device.transitions) {
             let (name, shown) = (step.name, controlled.transition_name(transition));
@@ -210,12 +241,14 @@ impl<'a> Writer<'a> {
             (1..=step.ways.len()).for_each(|way| _ = scratch.declare(format!("ok{way}_{name}"), "BOOL", ""));
         }
         let mut ranks: FxHashMap<usize, u64> = FxHashMap::default();
-        for &(name, from) in &body.rivals {
-            state.declare(format!("rank_{name}"), "DINT", "").initial =
-                *ranks.entry(from).and_modify(|rank| *rank += 1).or_insert(0);
+        for step in body.steps.iter().filter(|step| step.has_rivals()) {
+            state.declare(format!("rank_{}", step.name), "DINT", "").initial =
+                *ranks.entry(step.origin()).and_modify(|rank| *rank += 1).or_insert(0);
         }
-        outputs.declare("place", "DINT", "");
-        body.buffers.iter().for_each(|name| _ = outputs.declare(format!("lvl_{name}"), "DINT", ""));
+        if body.has_states {
+            outputs.declare("place", "DINT", "");
+        }
+        body.levels.iter().for_each(|name| _ = outputs.declare(format!("lvl_{name}"), "DINT", ""));
         unit.stores.iter().for_each(|&store| {
             state.declare(format!("n_{}", names.places[store]), "DINT", &controlled.meaning(store)).initial =
                 controlled.initial(store)
@@ -244,8 +277,8 @@ impl<'a> Writer<'a> {
         outputs.declare("fault", "BOOL", "");
         outputs.declare("fault_code", "DINT", "");
         ["pick", "oldest", "news"].into_iter().for_each(|name| _ = scratch.declare(name, "DINT", ""));
-        let flags = [("narrowed", !body.candidates.is_empty()), ("busy", body.has_events)];
-        flags.into_iter().filter(|flag| flag.1).for_each(|(name, _)| _ = scratch.declare(name, "BOOL", ""));
+        let extras = [("narrowed", "DINT", !body.candidates.is_empty()), ("busy", "BOOL", body.has_events)];
+        extras.into_iter().filter(|extra| extra.2).for_each(|(name, kind, _)| _ = scratch.declare(name, kind, ""));
         [inputs, outputs, state, scratch]
     }
 }
@@ -258,8 +291,13 @@ pub(super) fn block(
     id: DeviceId,
 ) -> askama::Result<Block> {
     let program = controlled.program();
-    let writer = Writer { controlled, program, names, bounds, retain, device: id };
     let (device, unit) = (&controlled.plant.devices[id], &program.units[id]);
+    let mut groups: Vec<_> =
+        device.transitions.iter().map(|&transition| program.rules[transition].narrows.clone()).collect();
+    groups.retain(|group| !group.is_empty());
+    groups.sort_by_key(|group| group.start);
+    groups.dedup();
+    let writer = Writer { controlled, program, names, bounds, retain, device: id, groups };
     let places = &device.states;
     let place_number = places.iter().copied().zip(0..).collect();
     let mut steps: Vec<Step<'_>> = device
@@ -268,24 +306,20 @@ pub(super) fn block(
         .zip(1..)
         .map(|(&transition, number)| writer.step(number, transition, &place_number))
         .collect();
-    let mut choices = vec![0; places.len()];
-    steps.iter().filter(|step| !step.is_event).for_each(|step| choices[step.from] += 1);
-    steps.iter_mut().for_each(|step| step.choices = choices[step.from]);
+    let mut choices = vec![0; places.len().max(1)];
+    steps.iter().filter(|step| !step.is_event).for_each(|step| choices[step.origin()] += 1);
+    steps.iter_mut().for_each(|step| step.choices = choices[step.origin()]);
     let input = |&index: &usize| {
         let store = program.signals[index].store;
         Input { name: &names.inputs[index], store: &names.places[store], bound: bounds[store] }
     };
     let mut body = Body {
         resets: Vec::new(),
-        rivals: steps
-            .iter()
-            .filter(|step| !step.is_event && step.choices > 1)
-            .map(|step| (step.name, step.from))
-            .collect(),
+        has_states: !places.is_empty(),
         candidates: writer.candidates(),
         inputs: unit.inputs.iter().map(input).collect(),
         silent: unit.silent.iter().map(|way| (writer.condition(way), writer.actions(&way.changes))).collect(),
-        buffers: device.stores.iter().map(|&buffer| names.places[buffer].as_str()).collect(),
+        levels: device.stores.iter().map(|&store| names.places[store].as_str()).collect(),
         outputs: unit.outputs.iter().map(|&index| names.places[program.signals[index].store].as_str()).collect(),
         has_events: steps.iter().any(|step| step.is_event),
         steps,
@@ -305,7 +339,13 @@ pub(super) fn block(
         .map(|(number, &place)| comment(&format!("place = {number}: {}", controlled.place_name(place))));
     Ok(Block {
         name: format!("FB_{}", names.devices[id]),
-        summary: std::iter::once(comment(&format!("Agent {}", device.name))).chain(legend).collect(),
+        summary: std::iter::once(comment(&format!(
+            "{} {}",
+            if places.is_empty() { "Device" } else { "Agent" },
+            device.name
+        )))
+        .chain(legend)
+        .collect(),
         sections: sections.into(),
         body: body.render()?,
     })

@@ -85,5 +85,12 @@ pub(crate) fn signals(controlled: &ControlledPlant) -> Result<String, Diagnostic
 
 pub(crate) fn plcopen(controlled: &ControlledPlant, retain: bool) -> Result<String, Diagnostic> {
     let names = Names::new(controlled);
-    Ok(Project { controlled, name: &names.system, blocks: each_block(controlled, &names, retain, Ok)? }.render()?)
+    let mut blocks = each_block(controlled, &names, retain, Ok)?;
+    // The XML has no header, so the block that runs all devices carries the rules.
+    blocks
+        .iter_mut()
+        .rev()
+        .take(1)
+        .for_each(|system| system.summary.extend(controlled.rule_lines().iter().map(|line| comment(line))));
+    Ok(Project { controlled, name: &names.system, blocks }.render()?)
 }

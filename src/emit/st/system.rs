@@ -14,6 +14,7 @@ struct Body<'a> {
 
 struct Call<'a> {
     device: &'a str,
+    has_states: bool,
     /// Each input of the device's block, with its source.
     inputs: Vec<(String, String)>,
     transitions: Vec<&'a str>,
@@ -24,13 +25,16 @@ pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Resu
     let program = controlled.program();
     let [mut inputs, mut outputs, mut instances] = [Scope::Input, Scope::Output, Scope::Local].map(Section::new);
     inputs.declare("reset", "BOOL", "");
-    outputs.declare("fault", "BOOL", "some agent has a fault");
+    outputs.declare("fault", "BOOL", &format!("some {} has a fault", controlled.device_noun()));
     let mut calls = Vec::new();
     for ((device, unit), name) in controlled.plant.devices.iter().zip(&program.units).zip(&names.devices) {
         instances.declare(format!("a_{name}"), &format!("FB_{name}"), "");
-        outputs.declare(format!("place_{name}"), "DINT", "");
+        if !device.states.is_empty() {
+            outputs.declare(format!("place_{name}"), "DINT", "");
+        }
         let mut call = Call {
             device: name,
+            has_states: !device.states.is_empty(),
             inputs: Vec::new(),
             transitions: device.transitions.iter().map(|&transition| names.transitions[transition].as_str()).collect(),
             levels: device.stores.iter().map(|&store| names.places[store].as_str()).collect(),
@@ -54,7 +58,7 @@ pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Resu
     }
     Ok(Block {
         name: format!("FB_{}", names.system),
-        summary: vec!["All agents, wired together on one PLC".to_owned()],
+        summary: vec![format!("All {}s, wired together on one PLC", controlled.device_noun())],
         sections: vec![inputs, outputs, instances],
         body: Body { calls }.render()?,
     })

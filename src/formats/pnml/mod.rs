@@ -4,7 +4,6 @@ mod arcs;
 mod nodes;
 mod read;
 mod reader;
-mod tree;
 mod values;
 mod write;
 

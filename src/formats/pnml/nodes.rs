@@ -1,13 +1,13 @@
 //! Places, transitions, and the labels on them.
 
 use super::reader::Reader;
-use super::tree::Element;
 use super::values::{content, foreign, interval, not_understood, point};
 use crate::diagnostic::words::{closest, quoted, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::labels::{self, Claim};
-use crate::document::{ForeignKind, Node, Place, Role, Stochastic, Transition};
+use crate::document::{ForeignKind, Node, Place, Stochastic, Transition};
 use crate::formats::refusals::high_level;
+use crate::formats::xml::Element;
 
 /// Some tools put these in attributes, where a reader of labels would miss them.
 const MEANINGFUL_ATTRIBUTES: &[&str] =
@@ -105,7 +105,7 @@ impl<'a> Reader<'a> {
                     Ok(())
                 }
                 "toolspecific" if child.attribute("tool") == Some("livenet") => {
-                    check_version(child).map(|()| self.read_roles(child, &mut node))
+                    check_version(child).map(|()| self.read_claims(child, &mut node))
                 }
                 "toolspecific" | "description" | "documentation" | "comment" => {
                     let kind = match child.name() {
@@ -127,22 +127,21 @@ impl<'a> Reader<'a> {
         Ok(node)
     }
 
-    fn read_roles(&mut self, roles: Element<'a>, node: &mut Node) {
-        for label in roles.children() {
+    fn read_claims(&mut self, claims: Element<'a>, node: &mut Node) {
+        for label in claims.children() {
             let name = label.attribute("name").map(str::trim).filter(|name| !name.is_empty());
             let claim = match (label.name(), name) {
-                ("agent", Some(name)) => Ok(Claim::Role(Role::Agent(name.to_owned()))),
-                ("agent", None) => Err(labels::nameless_agent(label.span())),
-                ("buffer" | "uncontrollable", _)
-                    if !label.text().trim().is_empty() || label.attribute("value").is_some() =>
-                {
-                    Err(Diagnostic::new(Code::BadLabel, format!("<{}> takes no value", label.name()))
-                        .at(label.span(), "here")
-                        .with_help("leave it empty, or remove it"))
-                }
-                ("buffer", _) => Ok(Claim::Role(Role::Buffer)),
-                ("uncontrollable", _) => Ok(Claim::Uncontrollable),
-                _ => Err(unknown_label(label, &["agent", "buffer", "uncontrollable"])),
+                (keyword @ ("agent" | "device"), None) => Err(labels::nameless(keyword, label.span())),
+                ("agent", Some(name)) => Ok(Claim::Agent(name.to_owned())),
+                ("device", Some(name)) => Ok(Claim::Device(name.to_owned())),
+                (keyword, _) => match Claim::new(keyword, None) {
+                    Some(_) if !label.text().trim().is_empty() || label.attribute("value").is_some() => {
+                        Err(Diagnostic::new(Code::BadLabel, format!("<{keyword}> takes no value"))
+                            .at(label.span(), "here")
+                            .with_help("leave it empty, or remove it"))
+                    }
+                    claim => claim.ok_or_else(|| unknown_label(label, &labels::KEYWORDS)),
+                },
             };
             self.document.label_faults.extend(claim.and_then(|claim| labels::apply(node, claim, label.span())).err());
         }
@@ -167,7 +166,7 @@ impl<'a> Reader<'a> {
                     .with_help("raise the capacity, or remove tokens"),
             );
         }
-        self.document.places.push(Place { node, tokens, capacity });
+        self.document.places.push(Place { node, tokens, capacity, is_control: false });
         Ok(())
     }
 

@@ -1,19 +1,21 @@
 //! Picks the net, tells its dialect, and walks its pages.
 
 use super::reader::Reader;
-use super::tree::{Element, Tree};
 use super::values::{content, foreign, not_understood, point};
 use crate::diagnostic::words::{quoted, quoted_list};
 use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS, Span};
 use crate::document::{Document, ForeignKind, Format, Node, Note, Page, Point, Reference};
 use crate::formats::refusals::{coordinate, high_level};
+use crate::formats::xml::Element;
 
 /// TAPAAL's own timed-arc files look like PIPE's in every other way.
 const TAPAAL_NAMESPACE: &str = "/top/pnml/ptNetb";
 
-pub(crate) fn read(text: &str, wanted: Option<&str>) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let tree = Tree::parse(text).map_err(|fault| vec![fault])?;
-    let root = tree.root();
+pub(crate) fn read(
+    text: &str,
+    root: Element<'_>,
+    wanted: Option<&str>,
+) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
     let nets: Vec<_> = root.children().filter(|child| root.name() == "pnml" && child.name() == "net").collect();
     let id = |net: &Element<'_>| net.attribute("id").unwrap_or("").to_owned();
     let is_wanted = |net: &&Element<'_>| {

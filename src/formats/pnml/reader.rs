@@ -1,9 +1,9 @@
 //! What is gathered while one net is read.
 
-use super::tree::Element;
 use super::values::Counts;
 use crate::diagnostic::{Diagnostic, MAX_FAULTS};
 use crate::document::Document;
+use crate::formats::xml::Element;
 
 #[derive(Default)]
 pub(super) struct Reader<'a> {

@@ -1,10 +1,10 @@
 //! The values inside PNML labels: counts, colours, points, times and kinds of arc.
 
-use super::tree::Element;
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::document::{Foreign, ForeignKind, Interval, Point};
 use crate::formats::refusals::{bad_value, coordinate, high_level, whole_number};
+use crate::formats::xml::Element;
 
 const HIGH_LEVEL: &[&str] =
     &["hlinitialMarking", "hlinscription", "declaration", "condition", "structure", "multiset", "sort"];

@@ -4,8 +4,8 @@ use askama::Template;
 
 use crate::document::labels::tina_label;
 use crate::document::{
-    Arc, ArcKind, Document, Foreign, ForeignKind, Format, Interval, Namer, Node, Place, Point, Reference, Role,
-    Stochastic, Transition,
+    Arc, ArcKind, Document, Foreign, ForeignKind, Format, Interval, Namer, Node, Place, Point, Reference, Stochastic,
+    Transition,
 };
 use crate::formats::escape::to_ascii;
 

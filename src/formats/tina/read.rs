@@ -25,8 +25,11 @@ pub(crate) fn read(text: &str) -> Result<Document, Vec<Diagnostic>> {
         // A slip in the first line must not make a model pass for some other file.
         _ if lines.clone().take(20).any(|mut line| matches!(line.word().0, "tr" | "pl")) => Format::Net,
         _ => {
-            let message =
-                if keyword.is_empty() { "the file is empty" } else { "the file is not PNML, nor TINA's .net or .ndr" };
+            let message = if keyword.is_empty() {
+                "the file is empty"
+            } else {
+                "the file is not PNML, nor .pflow, nor TINA's .net or .ndr"
+            };
             return Err(vec![
                 Diagnostic::new(Code::NotANet, message)
                     .at(span, "expected a net")

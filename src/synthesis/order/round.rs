@@ -5,7 +5,7 @@
 //! `pack` on two sheets, the semiflow is one of each, and `lid box pack` fires it with no prefix.
 
 use super::guided::{Attempt, LastExits, last_exits};
-use crate::analysis::explicit::{self, Graph, StateId, StateSpace, Stop};
+use crate::analysis::explicit::{self, Labels, Run, StateSpace, Stop};
 use crate::analysis::{Budget, Exceeded, linear};
 use crate::net::{Net, TransitionId};
 use crate::proof::Problem;
@@ -19,11 +19,6 @@ const CONTINUATIONS: usize = 3;
 /// With more firings per transition than this, long runs of one transition keep the order short.
 const LONG_PERIOD: u64 = 8;
 const FIRST_SEARCH: usize = 4_000;
-
-pub(crate) struct Run {
-    pub(super) prefix: Vec<TransitionId>,
-    pub(super) round: Vec<TransitionId>,
-}
 
 pub(crate) enum NoRound {
     /// No round exists. These transitions starve in the best case.
@@ -85,11 +80,11 @@ fn exhaustive(net: &Net, budget: &Budget) -> Result<Run, NoRound> {
     let mut markings = FIRST_SEARCH;
     loop {
         let outcome = space.run(&budget.at_most(markings), &|_| ());
-        if (space.edges as usize).saturating_add(space.len() * 8).saturating_mul(8) > budget.bytes() {
+        if space.bytes_with_graph() > budget.bytes() {
             return Err(NoRound::Undecided(Exceeded::Memory));
         }
         let graph = space.graph();
-        if let Some(run) = shortest_run(&graph, net.transition_count()) {
+        if let Some(run) = graph.shortest_run(&Labels::each_transition(net), &graph.everywhere()) {
             return Ok(run);
         }
         if outcome.is_err()
@@ -99,7 +94,7 @@ fn exhaustive(net: &Net, budget: &Budget) -> Result<Run, NoRound> {
             return answer;
         }
         match outcome {
-            Ok(()) => return Err(NoRound::Starves(starving(&graph, net))),
+            Ok(()) => return Err(NoRound::Starves(graph.starving(&Labels::each_transition(net)))),
             Err(Stop::Limit(Exceeded::Markings)) if markings < budget.markings => {
                 markings = markings.saturating_mul(16)
             }
@@ -114,53 +109,12 @@ fn reduced(net: &Net, budget: &Budget) -> Option<Result<Run, NoRound>> {
     let mut space = StateSpace::reduced(net);
     let is_whole = space.run(&budget.for_net(net, budget.work.reduced_round), &|_| ()).is_ok();
     let graph = space.graph();
-    let starves =
-        || Some(starving(&graph, net)).filter(|starving| is_whole && starving.len() == net.transition_count());
-    shortest_run(&graph, net.transition_count()).map(Ok).or_else(|| starves().map(|all| Err(NoRound::Starves(all))))
-}
-
-/// From the nearest marking that lies on a round, it always goes to the nearest transition not yet fired.
-fn shortest_run(graph: &Graph, transitions: usize) -> Option<Run> {
-    let component = graph.complete_components(transitions, &vec![true; graph.len()]);
-    let start = graph.states().find(|&state| component[state].is_some())?;
-    let firings = |path: Vec<(TransitionId, StateId)>| path.into_iter().map(|edge| edge.0).collect();
-    let prefix = if start.index() == 0 {
-        Vec::new()
-    } else {
-        firings(graph.path(StateId::new(0), |_| true, |edge| edge.1 == start)?)
+    let starves = || {
+        Some(graph.starving(&Labels::each_transition(net)))
+            .filter(|starving| is_whole && starving.len() == net.transition_count())
     };
-    let inside = |(_, target): (TransitionId, StateId)| component[target] == component[start];
-    let (mut round, mut fired, mut at) = (Vec::new(), vec![false; transitions], start);
-    while fired.contains(&false) {
-        for (transition, target) in graph.path(at, inside, |edge| !fired[edge.0])? {
-            (fired[transition], at) = (true, target);
-            round.push(transition);
-        }
-    }
-    if at != start {
-        round.extend(firings(graph.path(at, inside, |edge| edge.1 == start)?));
-    }
-    Some(Run { prefix, round })
-}
-
-/// What the component that keeps most transitions alive still lacks.
-fn starving(graph: &Graph, net: &Net) -> Vec<TransitionId> {
-    let mut is_member = vec![false; graph.len()];
-    let mut best: Vec<TransitionId> = Vec::new();
-    graph.for_each_component(&vec![true; graph.len()], |members| {
-        members.iter().for_each(|&state| is_member[state] = true);
-        let mut fired: Vec<_> = members
-            .iter()
-            .flat_map(|&state| graph.edges(state))
-            .filter(|edge| is_member[edge.1])
-            .map(|edge| edge.0)
-            .collect();
-        members.iter().for_each(|&state| is_member[state] = false);
-        fired.sort_unstable();
-        fired.dedup();
-        if fired.len() > best.len() {
-            best = fired;
-        }
-    });
-    net.transitions().filter(|transition| best.binary_search(transition).is_err()).collect()
+    graph
+        .shortest_run(&Labels::each_transition(net), &graph.everywhere())
+        .map(Ok)
+        .or_else(|| starves().map(|all| Err(NoRound::Starves(all))))
 }

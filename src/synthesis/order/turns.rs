@@ -8,7 +8,7 @@
 
 use std::collections::BTreeMap;
 
-use super::round::Run;
+use crate::analysis::explicit::Run;
 use crate::control::{ControlPlace, Purpose};
 use crate::net::{Overflow, PlaceId, TransitionId};
 use crate::plant::ssp::CycleName;

@@ -8,11 +8,11 @@
 
 use rayon::prelude::*;
 
-use super::counts::Count;
 use super::edge_order::EdgeOrder;
 use super::plant_graph::PlantGraph;
 use super::repair::{Run, Solution};
 use crate::analysis::explicit::StateId;
+use crate::synthesis::counts::Count;
 
 /// Independent runs share the work, and as many run at once as there are cores.
 const RUNS: u64 = 2;

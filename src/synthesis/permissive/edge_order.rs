@@ -1,7 +1,7 @@
 //! The edges that a controller may forbid, and which of them go together.
 
-use super::counts::Count;
 use super::plant_graph::PlantGraph;
+use crate::synthesis::counts::Count;
 
 pub(super) struct Edge {
     pub(super) source: u32,

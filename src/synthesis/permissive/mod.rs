@@ -8,14 +8,13 @@
 //! so `3 - lids cut + packs >= 1` is a guard that no late message can make wrong.
 
 mod anneal;
-mod counts;
 mod edge_order;
 mod guards;
 mod phases;
 mod plant_graph;
 mod repair;
 
-use counts::Count;
+use super::counts::{self, Count};
 use phases::Phased;
 pub(super) use plant_graph::PlantGraph;
 
@@ -50,10 +49,12 @@ pub(super) fn search(explored: &PlantGraph<'_>, work: usize, budget: &Budget) ->
     if best.1 > to_beat { Some(best) } else { plain }
 }
 
-fn without_memory(explored: &PlantGraph<'_>, work: usize, budget: &Budget) -> Option<(Controller, usize)> {
+pub(super) fn without_memory(explored: &PlantGraph<'_>, work: usize, budget: &Budget) -> Option<(Controller, usize)> {
     let plant = explored.plant;
-    let counts: Vec<Vec<Count>> =
-        plant.device_ids().map(|device| counts::of_device(explored, device, budget)).collect();
+    let counts: Vec<Vec<Count>> = plant
+        .device_ids()
+        .map(|device| counts::of_device(plant, &explored.space, &explored.graph, device, budget))
+        .collect();
     let found = anneal::freest(explored, &counts, work)?;
     let mut controller = Controller::empty(plant);
     let mut arcs = vec![[Vec::new(), Vec::new()]; plant.net.transition_count()];

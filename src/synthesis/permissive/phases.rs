@@ -39,20 +39,19 @@ pub(super) fn candidates(plant: &Plant) -> Vec<Vec<TransitionId>> {
 
 impl Phased {
     pub(super) fn new(original: &Plant, toggled: Vec<TransitionId>) -> Self {
-        let mut plant = Plant { ssp: None, ..original.clone() };
+        let mut plant = original.clone();
         for &transition in &toggled {
-            let (device, net) = (original.device_of[transition], &mut plant.net);
-            let [even, odd] = [1, 0].map(|tokens| net.add_place(tokens));
+            let device = original.device_of[transition];
+            let [even, odd] = [1, 0].map(|tokens| plant.add_store(device, tokens));
+            let net = &mut plant.net;
             let with = |side: &[Bag], place: PlaceId| side[transition].union(&Bag::one(place, 1));
             (net.pre[transition], net.post[transition]) =
                 (with(&original.net.pre, even), with(&original.net.post, odd));
             let copy = net.add_transition(with(&original.net.pre, odd), with(&original.net.post, even));
             plant.device_of.push(device);
             plant.uncontrollable.push(false);
-            plant.is_state.extend([false; 2]);
-            plant.owner.extend([Some(device); 2]);
+            plant.optional.push(original.optional[transition]);
             plant.devices[device].transitions.push(copy);
-            plant.devices[device].stores.extend([even, odd]);
         }
         Self { plant, toggled }
     }
@@ -85,15 +84,8 @@ impl Phased {
                 tokens: u64::from(!is_odd),
             })
         };
-        controller.plant_places = self.original_places();
-        controller.places.splice(0..0, self.toggled.iter().flat_map(phase));
-        let memory = |bag: &Bag| bag.filter(|place| place.index() >= self.original_places());
-        for step in &mut controller.moves {
-            let Some(transition) = step.transition else { continue };
-            step.takes = step.takes.union(&memory(&self.plant.net.pre[transition]));
-            step.gives = step.gives.union(&memory(&self.plant.net.post[transition]));
-            step.transition = Some(self.original(transition));
-        }
+        controller.take_over(&self.plant.net, self.toggled.iter().flat_map(phase).collect());
+        controller.moves.iter_mut().for_each(|step| step.transition = step.transition.map(|copy| self.original(copy)));
         controller
     }
 }

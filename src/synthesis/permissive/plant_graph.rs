@@ -1,7 +1,7 @@
 //! The plant's whole graph, and what a controller that sees everything could keep of it.
 
 use crate::analysis::Budget;
-use crate::analysis::explicit::{Graph, StateSpace};
+use crate::analysis::explicit::{Graph, Labels, StateSpace};
 use crate::plant::Plant;
 
 pub(crate) struct PlantGraph<'a> {
@@ -26,7 +26,8 @@ impl<'a> PlantGraph<'a> {
         let mut space =
             (budget.markings >= net.transition_count() / 4).then(|| StateSpace::explore(net, &budget).ok())??;
         let graph = space.graph();
-        let controllable = graph.controllable(&plant.uncontrollable);
+        // The search keeps optional transitions live too.
+        let controllable = graph.controllable(graph.everywhere(), &Labels::each_transition(net), &plant.uncontrollable);
         let mut good = vec![false; graph.len()];
         graph.reachable(&controllable).into_iter().for_each(|state| good[state] = true);
         let markings = space.numbered_by(original_places);

@@ -31,7 +31,7 @@ pub(super) struct Tree<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Element<'a> {
+pub(crate) struct Element<'a> {
     tree: &'a Tree<'a>,
     index: usize,
 }
@@ -191,6 +191,11 @@ impl<'a> Element<'a> {
 
     pub(super) fn child(self, name: &str) -> Option<Self> {
         self.children().find(|child| child.name() == name)
+    }
+
+    /// The text of a child, trimmed, and where that child stands; `None` if there is no text.
+    pub(super) fn value(self, name: &str) -> Option<(&'a str, Span)> {
+        self.child(name).map(|child| (child.text().trim(), child.whole_span())).filter(|(text, _)| !text.is_empty())
     }
 
     /// This element and all inside it.

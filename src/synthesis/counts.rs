@@ -1,18 +1,18 @@
-//! What an agent can know: weighted counts of firings that no other agent lowers.
+//! What a device can know: weighted counts of firings that no other device lowers.
 //!
-//! A count stays bounded if it is zero on every T-flow. Those that involve only the agent's own
+//! A count stays bounded if it is zero on every T-flow. Those that involve only the device's own
 //! transitions are its memory. The others form a cone, and its extreme rays say all that can be said.
 //!
 //! If `lid`, `box` and `pack` fire equally often in every round, `lid - box` is the cutter's memory, and `pack - lid` is
 //! a count that the packer only raises.
 
-use super::plant_graph::PlantGraph;
+use crate::analysis::explicit::{Graph, StateSpace};
 use crate::analysis::linear::{self, Sparse, System};
 use crate::analysis::{Budget, Exceeded};
 use crate::net::{Net, PlaceId, TransitionId};
-use crate::plant::DeviceId;
+use crate::plant::{DeviceId, Plant};
 
-/// Beyond so many rays, an agent makes do with its buffers and its memory.
+/// Beyond so many rays, a device makes do with its buffers and its memory.
 const MAX_RAYS: usize = 300;
 /// Larger steps would be of no use to an engineer, and could overflow a level.
 const MAX_STEP: i128 = 1 << 16;
@@ -27,13 +27,16 @@ pub(super) struct Count {
 }
 
 /// Buffers first, then counts from the simplest on.
-pub(super) fn of_device(explored: &PlantGraph<'_>, device: DeviceId, budget: &Budget) -> Vec<Count> {
-    let (plant, graph) = (explored.plant, &explored.graph);
+pub(super) fn of_device(
+    plant: &Plant,
+    space: &StateSpace<'_>,
+    graph: &Graph,
+    device: DeviceId,
+    budget: &Budget,
+) -> Vec<Count> {
     let buffer = |&buffer: &PlaceId| {
-        let levels = graph
-            .states()
-            .map(|state| i64::try_from(explored.space.tokens(state, buffer)).ok())
-            .collect::<Option<_>>()?;
+        let levels =
+            graph.states().map(|state| i64::try_from(space.tokens(state, buffer)).ok()).collect::<Option<_>>()?;
         Some(Count { buffer: Some(buffer), steps: Vec::new(), levels })
     };
     let mut counts: Vec<Count> = plant.devices[device].stores.iter().filter_map(buffer).collect();
@@ -85,7 +88,7 @@ fn bounded_counts(net: &Net, own: &[TransitionId], budget: &Budget) -> Result<Ve
         .flat_map(|(row, flow)| flow.iter().map(move |&(column, count)| (row, column, count)));
     let few = Budget { semiflows: MAX_RAYS, ..*budget };
     for ray in System::new(foreign_flows.len(), others.len(), entries).minimal_solutions(&few).unwrap_or_default() {
-        // The agent's own steps must make up, on every flow, for some multiple of the ray.
+        // The device's own steps must make up, on every flow, for some multiple of the ray.
         let mut heard = vec![0_i128; net.transition_count()];
         ray.iter().for_each(|&(column, weight)| heard[others[column]] = i128::from(weight));
         let mut totals = vec![0_i128; flows.len()];

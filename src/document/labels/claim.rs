@@ -1,0 +1,111 @@
+//! One statement about one node.
+
+use crate::diagnostic::words::quoted;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::document::content::{Node, Role};
+use crate::document::text::tidy;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Claim {
+    Agent(String),
+    Buffer,
+    Device(String),
+    Uncontrollable,
+    Optional,
+}
+
+impl Claim {
+    pub(crate) fn keyword(&self) -> &'static str {
+        match self {
+            Self::Agent(_) => "agent",
+            Self::Buffer => "buffer",
+            Self::Device(_) => "device",
+            Self::Uncontrollable => "uncontrollable",
+            Self::Optional => "optional",
+        }
+    }
+
+    pub(crate) fn name(&self) -> Option<&str> {
+        if let Self::Agent(name) | Self::Device(name) = self { Some(name) } else { None }
+    }
+
+    /// `None` if the keyword is unknown, or does not go with a name as given.
+    pub(crate) fn new(keyword: &str, name: Option<String>) -> Option<Self> {
+        match (keyword, name) {
+            ("agent", Some(name)) => Some(Self::Agent(name)),
+            ("device", Some(name)) => Some(Self::Device(name)),
+            ("buffer", None) => Some(Self::Buffer),
+            ("uncontrollable", None) => Some(Self::Uncontrollable),
+            ("optional", None) => Some(Self::Optional),
+            _ => None,
+        }
+    }
+
+    /// Fits after "is labelled".
+    pub(super) fn describe(&self) -> String {
+        match self {
+            Self::Agent(name) => format!("part of agent {}", quoted(name)),
+            Self::Buffer => "a buffer".to_owned(),
+            Self::Device(name) => format!("on device {}", quoted(name)),
+            Self::Uncontrollable | Self::Optional => self.keyword().to_owned(),
+        }
+    }
+}
+
+pub(crate) const KEYWORDS: [&str; 5] = ["agent", "buffer", "device", "uncontrollable", "optional"];
+
+impl Node {
+    /// All that labels say of it, each with where it is said.
+    pub(crate) fn claims(&self) -> impl Iterator<Item = (Claim, Span)> + use<> {
+        let role = self.role.clone().map(|(role, span)| match role {
+            Role::Agent(name) => (Claim::Agent(name), span),
+            Role::Buffer => (Claim::Buffer, span),
+        });
+        let device = self.device.clone().map(|(name, span)| (Claim::Device(name), span));
+        let uncontrollable = self.uncontrollable.map(|span| (Claim::Uncontrollable, span));
+        [role, device, uncontrollable, self.optional.map(|span| (Claim::Optional, span))].into_iter().flatten()
+    }
+
+    pub(crate) fn has_claims(&self) -> bool {
+        self.role.is_some() || self.device.is_some() || self.uncontrollable.is_some() || self.optional.is_some()
+    }
+
+    pub(super) fn clear_claims(&mut self) {
+        (self.role, self.device, self.uncontrollable, self.optional) = (None, None, None, None);
+    }
+}
+
+pub(crate) fn nameless(keyword: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::BadLabel, format!("this {keyword} label has no name"))
+        .at(span, "here")
+        .with_help(format!("name the {keyword}, as in `{keyword}=press` or <{keyword} name=\"press\"/>"))
+}
+
+pub(crate) fn apply(node: &mut Node, mut claim: Claim, span: Span) -> Result<(), Diagnostic> {
+    if let Claim::Agent(name) | Claim::Device(name) = &mut claim {
+        *name = tidy(name).into_owned();
+    }
+    if claim.name() == Some("") {
+        return Err(nameless(claim.keyword(), span));
+    }
+    let is_role = |claim: &Claim| matches!(claim, Claim::Agent(_) | Claim::Buffer);
+    let rival =
+        node.claims().find(|(other, _)| other.keyword() == claim.keyword() || is_role(other) && is_role(&claim));
+    match (rival, claim) {
+        (Some((earlier, _)), claim) if earlier == claim => {}
+        (Some((earlier, earlier_span)), claim) => {
+            let name = quoted(if node.shown.is_empty() { &node.id } else { &node.shown });
+            let message = format!("{name} is labelled both {} and {}", earlier.describe(), claim.describe());
+            return Err(Diagnostic::new(Code::Contradiction, message)
+                .at(span, claim.describe())
+                .at(earlier_span, earlier.describe())
+                .with_help("remove the label that is out of date"));
+        }
+        (None, Claim::Agent(name)) => node.role = Some((Role::Agent(name), span)),
+        (None, Claim::Buffer) => node.role = Some((Role::Buffer, span)),
+        (None, Claim::Device(name)) => node.device = Some((name, span)),
+        (None, Claim::Uncontrollable) => node.uncontrollable = Some(span),
+        (None, Claim::Optional) => node.optional = Some(span),
+    }
+    Ok(())
+}

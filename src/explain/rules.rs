@@ -1,0 +1,170 @@
+//! The rules of the strategy `monitors`, each with what it holds back and what it prevents.
+
+use serde_json::{Map, Value, json};
+
+use super::controlled::ControlledPlant;
+use super::names::transition_ids;
+use crate::analysis::explicit::Trap;
+use crate::control::{Monitor, Purpose};
+use crate::diagnostic::words::{count, list};
+use crate::net::{PlaceId, TransitionId};
+use crate::synthesis::{RuleKind, RuleUse};
+
+/// One rule in words.
+pub(crate) struct Rule {
+    /// A monitor's name, `guard` or `permit`.
+    pub(crate) name: String,
+    pub(crate) statement: String,
+    /// The device that keeps it, unless it is kept by several.
+    pub(crate) device: Option<String>,
+    pub(crate) holds: String,
+    pub(crate) prevents: Option<String>,
+}
+
+impl Rule {
+    /// What follows the statement, a line each.
+    pub(crate) fn details(&self, names_device: bool) -> impl Iterator<Item = String> {
+        let device =
+            self.device.as_ref().filter(|_| names_device).map_or(String::new(), |device| format!(", on {device}"));
+        std::iter::once(format!("holds {}{device}", self.holds))
+            .chain(self.prevents.iter().map(|trouble| format!("prevents {trouble}")))
+    }
+}
+
+impl ControlledPlant {
+    fn uses(&self, kind: RuleKind) -> impl Iterator<Item = &RuleUse> {
+        self.synthesis.uses.iter().filter(move |rule| rule.kind == kind)
+    }
+
+    fn monitors(&self) -> impl Iterator<Item = ((PlaceId, &Monitor), &RuleUse)> {
+        self.controller().monitors().zip(self.uses(RuleKind::Monitor))
+    }
+
+    fn owner_name(&self, place: PlaceId) -> Option<&str> {
+        Some(self.names().device(self.controller().owner(&self.plant, place)?))
+    }
+
+    /// Monitors, then guards, then permits.
+    pub(crate) fn rules(&self) -> Vec<Rule> {
+        let names =
+            |transitions: &[TransitionId]| list(transitions.iter().map(|&transition| self.transition_name(transition)));
+        let rule = |name: &str, statement: String, device: Option<&str>, used: &RuleUse| Rule {
+            name: name.to_owned(),
+            statement,
+            device: device.map(str::to_owned),
+            holds: names(&used.holds),
+            prevents: used.prevents.as_ref().map(|trap| self.trouble(trap)),
+        };
+        let monitors = self.monitors().map(|((place, monitor), used)| {
+            rule(self.place_name(place), self.rule(monitor), self.owner_name(place), used)
+        });
+        let guards = self.uses(RuleKind::Guard).flat_map(|used| {
+            used.holds.iter().map(move |&held| {
+                let statement = format!("{} only if {}", self.transition_name(held), self.conditions(held));
+                rule("guard", statement, Some(self.names().device(self.plant.device_of[held])), used)
+            })
+        });
+        monitors.chain(guards).chain(self.permits()).collect()
+    }
+
+    /// A transition's guard, without what its monitors ask.
+    fn conditions(&self, transition: TransitionId) -> String {
+        let test = |(place, level): (PlaceId, u64)| match self.controller().place(place).map(|place| &place.purpose) {
+            Some(&Purpose::Room { place, most }) => {
+                format!("{} <= {}", self.place_name(place), most.saturating_sub(level))
+            }
+            _ => format!("{} >= {level}", self.place_name(place)),
+        };
+        let moves = self.controller().moves.iter().filter(|step| step.transition == Some(transition));
+        let terms: Vec<Vec<String>> = moves.map(|step| step.reads.iter().map(test).collect()).collect();
+        let term = |tests: &Vec<String>| {
+            if tests.len() > 1 && terms.len() > 1 { format!("({})", tests.join(" and ")) } else { tests.join(" and ") }
+        };
+        terms.iter().map(term).collect::<Vec<_>>().join(" or ")
+    }
+
+    /// One rule for the ring of each part that has one.
+    fn permits(&self) -> impl Iterator<Item = Rule> {
+        let stations =
+            self.controller().places.iter().filter_map(|place| {
+                if let Purpose::Permit(users) = &place.purpose { Some((place, users)) } else { None }
+            });
+        self.synthesis.parts.iter().filter_map(move |(part, _)| {
+            let ring: Vec<_> =
+                stations.clone().filter(|(_, users)| part.transitions.binary_search(&users[0]).is_ok()).collect();
+            let names =
+                |users: &[TransitionId]| users.iter().map(|&user| self.transition_name(user)).collect::<Vec<_>>();
+            let stops = ring
+                .iter()
+                .map(|(place, users)| format!("{} on {}", names(users).join(" or "), self.names().device(place.owner)));
+            let permits: u64 = ring.iter().map(|(place, _)| place.tokens).sum();
+            (permits > 0).then(|| Rule {
+                name: "permit".to_owned(),
+                statement: format!(
+                    "{} {} round: {}",
+                    count(permits, "permit"),
+                    if permits == 1 { "goes" } else { "go" },
+                    stops.collect::<Vec<_>>().join(", then ")
+                ),
+                device: None,
+                holds: format!(
+                    "{}, so none of these devices can go on for long without the others",
+                    list(ring.iter().flat_map(|(_, users)| names(users)))
+                ),
+                prevents: None,
+            })
+        })
+    }
+
+    /// As in "the deadlock after a1 b1, where a_M1 waits for M2".
+    fn trouble(&self, trap: &Trap) -> String {
+        let what = if trap.is_deadlock {
+            "the deadlock".to_owned()
+        } else {
+            format!("the loss of {}", list(trap.lost.iter().map(|&lost| self.transition_name(lost))))
+        };
+        let waits = Some(self.waits(trap))
+            .filter(|waits| !waits.is_empty())
+            .map_or(String::new(), |waits| format!(", where {waits}"));
+        format!("{what} after {}{waits}", self.names().sequence(&trap.trace))
+    }
+
+    /// The rules for a comment in generated code, in lines that are broken at blanks.
+    pub(crate) fn rule_lines(&self) -> Vec<String> {
+        const WIDTH: usize = 100;
+        let mut lines = Vec::new();
+        for rule in self.rules() {
+            let details = rule.details(self.plant.devices.len() > 1).map(|detail| ("  ", detail));
+            for (indent, text) in std::iter::once(("", format!("{}: {}", rule.name, rule.statement))).chain(details) {
+                let mut line = indent.to_owned();
+                for word in text.split(' ') {
+                    if line.len() + word.len() > WIDTH && !line.trim().is_empty() {
+                        lines.push(std::mem::replace(&mut line, "    ".to_owned()).trim_end().to_owned());
+                    }
+                    line.extend([word, " "]);
+                }
+                lines.push(line.trim_end().to_owned());
+            }
+        }
+        lines
+    }
+
+    pub(crate) fn monitors_json(&self) -> Value {
+        let id = |place: PlaceId| {
+            self.document.places.get(place.index()).map_or_else(|| self.place_name(place), |place| &place.node.id)
+        };
+        let ids = |transitions: &[TransitionId]| transition_ids(&self.document, transitions);
+        let monitor = |((place, monitor), used): ((PlaceId, &Monitor), &RuleUse)| {
+            json!({
+                "name": self.place_name(place),
+                "weights": monitor.weights.iter().map(|&(place, weight)| (id(place).to_owned(), weight.into())).collect::<Map<_, _>>(),
+                "bound": monitor.bound,
+                "device": self.owner_name(place),
+                "rule": self.rule(monitor),
+                "holds": ids(&used.holds),
+                "prevents": used.prevents.as_ref().map(|trap| json!({"trace": ids(&trap.trace), "lost": ids(&trap.lost)})),
+            })
+        };
+        self.monitors().map(monitor).collect()
+    }
+}

@@ -1,0 +1,248 @@
+//! Subnets become pages, and their reference places reference nodes.
+
+use rustc_hash::FxHashSet;
+
+use super::{roles, settings};
+use crate::diagnostic::words::quoted;
+use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS};
+use crate::document::{
+    Arc, ArcDetail, ArcKind, Document, Foreign, ForeignKind, Format, Node, Page, Place, Point, Reference, Stochastic,
+    Transition,
+};
+use crate::formats::ids::{Ids, Target};
+use crate::formats::refusals::{coordinate, missing_weight, same_kind, special_arc, whole_number};
+use crate::formats::xml::Element;
+
+const OF_NODE: [&str; 4] = ["id", "x", "y", "label"];
+
+#[derive(Default)]
+struct Reader<'a> {
+    document: Document,
+    diagnostics: Vec<Diagnostic>,
+    /// With their pages. They are read last, since an arc may come before its nodes.
+    arcs: Vec<(Element<'a>, usize)>,
+}
+
+pub(crate) fn is_pflow(root: Element<'_>) -> bool {
+    root.name() == "document" && root.children().any(|child| matches!(child.name(), "subnet" | "rootSubnet" | "place"))
+}
+
+pub(crate) fn read(root: Element<'_>) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let mut reader = Reader::default();
+    (reader.document.format, reader.document.span) = (Format::Pflow, root.span());
+    for child in root.children() {
+        let outcome = match child.name() {
+            "subnet" | "rootSubnet" if reader.document.pages.is_empty() => reader.read_subnet(child, 0),
+            "toolspecific" if child.attribute("tool") == Some("livenet") => {
+                reader.document.enrichment = child.child("controller").map(Element::to_xml);
+                check_children(child, &[], &["controller"])
+            }
+            name if name == "roles" || OF_NODE.contains(&name) => Ok(()),
+            _ => Err(not_understood(child)),
+        };
+        reader.note(outcome);
+    }
+    let Reader { mut document, mut diagnostics, arcs } = reader;
+    if diagnostics.is_empty() {
+        let ids = Ids::new(&document, |fault| diagnostics.push(fault));
+        let arcs = if ids.are_resolved() { read_arcs(&arcs, &ids, &mut diagnostics) } else { Vec::new() };
+        let roles = roles::read(root, &ids, &mut diagnostics);
+        document.arcs = arcs;
+        roles::apply(roles, &mut document);
+    }
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        return Err(diagnostics.into_iter().filter(Diagnostic::is_error).take(MAX_FAULTS).collect());
+    }
+    document.name = document.pages.first_mut().and_then(|page| page.node.name.take());
+    Ok((document, diagnostics))
+}
+
+fn not_understood(element: Element<'_>) -> Diagnostic {
+    Diagnostic::new(
+        Code::NotUnderstood,
+        format!("<{}> is not understood here, and it may change what the net does", element.name()),
+    )
+    .at(element.span(), "not understood")
+    .with_help("remove it; Petrinator does not read it here either")
+}
+
+/// Each of `single` may stand once and holds only text, and each of `repeated` may stand any number of times.
+fn check_children(element: Element<'_>, single: &[&str], repeated: &[&str]) -> Result<(), Diagnostic> {
+    for child in element.children().filter(|child| !repeated.contains(&child.name())) {
+        if !single.contains(&child.name()) {
+            return Err(not_understood(child));
+        } else if element.child(child.name()).is_some_and(|first| first.span() != child.span()) {
+            return Err(Diagnostic::new(Code::BadValue, format!("<{}> is given twice", child.name()))
+                .at(child.span(), "the second")
+                .with_help("keep one of them"));
+        } else if let Some(inner) = child.children().next() {
+            return Err(not_understood(inner));
+        }
+    }
+    Ok(())
+}
+
+fn number(element: Element<'_>, name: &str) -> Result<Option<u64>, Diagnostic> {
+    element.value(name).map(|(text, span)| whole_number(text, span)).transpose()
+}
+
+fn position(element: Element<'_>) -> Result<Option<Point>, Diagnostic> {
+    let axis = |name| element.value(name).map(|(text, span)| coordinate(text, span)).transpose();
+    Ok(axis("x")?.zip(axis("y")?).map(|(x, y)| Point { x, y }))
+}
+
+fn setting(element: Element<'_>) -> Foreign {
+    Foreign { kind: ForeignKind::Petrinator, what: format!("<{}>", element.name()), xml: element.to_xml() }
+}
+
+/// `own` are the children that its kind has besides those of all nodes and the `settings`.
+fn read_node(element: Element<'_>, page: usize, own: &[&str], settings: &[(&str, &str)]) -> Result<Node, Diagnostic> {
+    let known: Vec<&str> = OF_NODE.iter().chain(own).copied().chain(settings.iter().map(|setting| setting.0)).collect();
+    check_children(element, &known, &[])?;
+    let (id, span) = element.value("id").ok_or_else(|| {
+        Diagnostic::new(Code::BadValue, format!("this <{}> has no id", element.name()))
+            .at(element.span(), "here")
+            .with_help("give it an <id>")
+    })?;
+    let is_changed = |&&(name, default): &&(&str, &str)| element.value(name).is_some_and(|(text, _)| text != default);
+    Ok(Node {
+        id: id.to_owned(),
+        name: element.value("label").map(|(label, _)| label.to_owned()),
+        span,
+        page,
+        position: position(element)?,
+        foreign: settings.iter().filter(is_changed).filter_map(|(name, _)| element.child(name)).map(setting).collect(),
+        ..Node::default()
+    })
+}
+
+impl<'a> Reader<'a> {
+    fn note(&mut self, outcome: Result<(), Diagnostic>) {
+        self.diagnostics.extend(outcome.err().filter(|_| self.diagnostics.len() < MAX_FAULTS));
+    }
+
+    /// The limit on nesting bounds the recursion.
+    fn read_subnet(&mut self, subnet: Element<'a>, depth: usize) -> Result<(), Diagnostic> {
+        let (page, text) = (self.document.pages.len(), |name| subnet.value(name).map(|(text, _)| text.to_owned()));
+        let node = Node {
+            id: text("id").unwrap_or("page".to_owned()),
+            name: text("label"),
+            span: subnet.span(),
+            ..Node::default()
+        };
+        self.document.pages.push(Page { node, depth });
+        for child in subnet.children() {
+            let outcome = match child.name() {
+                "place" => self.read_place(child, page),
+                "transition" => self.read_transition(child, page),
+                "referencePlace" => read_node(child, page, &["connectedPlaceId", "type", "nid"], &[]).map(|node| {
+                    let target = child.value("connectedPlaceId").map_or("", |(id, _)| id).to_owned();
+                    self.document.references.push(Reference { node, is_place: true, target });
+                }),
+                "arc" => {
+                    self.arcs.push((child, page));
+                    Ok(())
+                }
+                // A reference arc is only drawn.
+                "id" | "x" | "y" | "label" | "subnet" | "referenceArc" => Ok(()),
+                _ => Err(not_understood(child)),
+            };
+            self.note(outcome);
+        }
+        subnet
+            .children()
+            .filter(|child| child.name() == "subnet")
+            .try_for_each(|inner| self.read_subnet(inner, depth + 1))
+    }
+
+    fn read_place(&mut self, element: Element<'a>, page: usize) -> Result<(), Diagnostic> {
+        self.document.places.push(Place {
+            node: read_node(element, page, &["tokens", "type", "nid"], &settings::OF_PLACE)?,
+            tokens: number(element, "tokens")?.unwrap_or(0),
+            capacity: None,
+            is_control: element.value("type").is_some_and(|(kind, _)| kind == "1"),
+        });
+        Ok(())
+    }
+
+    fn read_transition(&mut self, element: Element<'a>, page: usize) -> Result<(), Diagnostic> {
+        let mut node =
+            read_node(element, page, &["timed", "rate", "stochasticProperties", "nid"], &settings::OF_TRANSITION)?;
+        let is_changed = |properties: &Element<'_>| {
+            settings::DISTRIBUTION
+                .iter()
+                .any(|(name, default)| properties.attribute(name).is_some_and(|value| value.trim() != default.trim()))
+        };
+        node.foreign.extend(element.child("stochasticProperties").filter(is_changed).map(setting));
+        let mut timing = Stochastic {
+            timed: element.value("timed").is_some_and(|(flag, _)| flag == "true"),
+            ..Stochastic::default()
+        };
+        element.value("rate").into_iter().for_each(|(rate, _)| rate.clone_into(&mut timing.rate));
+        let stochastic = (timing != Stochastic::default()).then(|| Box::new(timing));
+        self.document.transitions.push(Transition { node, interval: None, stochastic });
+        Ok(())
+    }
+}
+
+fn read_arcs(elements: &[(Element<'_>, usize)], ids: &Ids<'_>, diagnostics: &mut Vec<Diagnostic>) -> Vec<Arc> {
+    let mut arcs = Vec::new();
+    for &(element, page) in elements {
+        match read_arc(element, page, ids) {
+            Ok(arc) => arcs.extend(Some(arc).filter(|arc| arc.weight > 0)),
+            Err(fault) => diagnostics.push(fault),
+        }
+        if diagnostics.len() >= MAX_FAULTS {
+            break;
+        }
+    }
+    let unweighted = elements.iter().find(|(element, _)| element.value("multiplicity").is_none());
+    diagnostics.extend(unweighted.map(|(element, _)| missing_weight("Petrinator", element.span())));
+    let mut inputs = FxHashSet::default();
+    let parallel = arcs.iter().find(|arc| arc.kind == ArcKind::Input && !inputs.insert((arc.place, arc.transition)));
+    diagnostics.extend(parallel.map(|arc| {
+        Diagnostic::new(
+            Code::FiresOtherwise,
+            "parallel input arcs are added up, though Petrinator itself tests each alone",
+        )
+        .at(arc.span, "the first such arc")
+        .with_help("draw one arc with the sum of their weights")
+    }));
+    arcs
+}
+
+fn read_arc(element: Element<'_>, page: usize, ids: &Ids<'_>) -> Result<Arc, Diagnostic> {
+    check_children(element, &["type", "sourceId", "destinationId", "multiplicity"], &["breakPoint"])?;
+    let [(from, from_span), (to, to_span)] =
+        ["sourceId", "destinationId"].map(|end| element.value(end).unwrap_or(("", element.span())));
+    let is_read = match element.value("type") {
+        None | Some(("regular", _)) => false,
+        Some(("read", _)) => true,
+        Some((kind, span)) => return Err(special_arc(kind, from, to, span)),
+    };
+    let ((source, source_via), (target, target_via)) = (ids.end(from, from_span)?, ids.end(to, to_span)?);
+    let (kind, place, transition) = match (source, target, is_read) {
+        (Target::Place(place), Target::Transition(transition), false) => (ArcKind::Input, place, transition),
+        (Target::Place(place), Target::Transition(transition), true) => (ArcKind::Read, place, transition),
+        (Target::Transition(transition), Target::Place(place), false) => (ArcKind::Output, place, transition),
+        (Target::Transition(_), Target::Place(_), true) => {
+            return Err(Diagnostic::new(
+                Code::BadArc,
+                format!("a read arc cannot start at the transition {}", quoted(from)),
+            )
+            .at(element.span(), "this arc")
+            .with_help("draw it from the place to the transition"));
+        }
+        _ => return Err(same_kind(from, to, element.span())),
+    };
+    let mut detail = ArcDetail { via: [source_via.or(target_via), None], ..ArcDetail::default() };
+    for bend in element.children().filter(|child| child.name() == "breakPoint") {
+        detail.bends.extend(position(bend)?.map(|point| (point, false)));
+    }
+    Ok(Arc {
+        span: element.span(),
+        page,
+        detail: (!detail.bends.is_empty() || detail.via[0].is_some()).then(|| Box::new(detail)),
+        ..Arc::new(kind, place, transition, number(element, "multiplicity")?.unwrap_or(1))
+    })
+}

@@ -1,0 +1,83 @@
+//! Petrinator's roles. One that is named like a label, such as `device cell1`, labels its transitions. One without
+//! transitions is a line of a note, such as `agent press: idle busy`.
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::words::quoted;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::document::labels::{self, Claim};
+use crate::document::{Document, Note, TransitionGroup};
+use crate::formats::ids::{Ids, Target};
+use crate::formats::xml::Element;
+use crate::net::TransitionId;
+
+/// Each role with where its name stands.
+pub(super) fn read(root: Element<'_>, ids: &Ids<'_>, faults: &mut Vec<Diagnostic>) -> Vec<(TransitionGroup, Span)> {
+    let mut roles = Vec::new();
+    for role in root.children().filter(|child| child.name() == "roles").flat_map(Element::children) {
+        let (name, span) = role.value("name").unwrap_or(("", role.span()));
+        let mut members = Vec::new();
+        for member in role.children().filter(|child| child.name() == "transitionId") {
+            match ids.get(member.text().trim()) {
+                Some(Target::Transition(transition)) => members.push(transition),
+                _ => {
+                    let message = format!(
+                        "the role {} lists {}, but no transition has that id",
+                        quoted(name),
+                        quoted(member.text().trim())
+                    );
+                    faults.push(
+                        Diagnostic::new(Code::UnknownName, message)
+                            .at(member.whole_span(), "unknown id")
+                            .with_help("correct the id, or remove it"),
+                    );
+                }
+            }
+        }
+        let [creates_case, destroys_case] =
+            ["createCase", "destroyCase"].map(|flag| role.value(flag).is_some_and(|(text, _)| text == "true"));
+        roles.push((TransitionGroup { name: name.to_owned(), members, creates_case, destroys_case }, span));
+    }
+    roles
+}
+
+pub(super) fn apply(roles: Vec<(TransitionGroup, Span)>, document: &mut Document) {
+    let mut note: Option<Note> = None;
+    for (role, span) in roles {
+        if role.members.is_empty() {
+            let note = note.get_or_insert_with(|| Note { span, border: true, ..Note::default() });
+            note.text += &[if note.text.is_empty() { "" } else { "\n" }, &role.name].concat();
+            note.span.end = span.end;
+            continue;
+        }
+        let Some(claim) = labels::parse_head(role.name.trim_end_matches(':')) else {
+            document.label_faults.extend(labels::near_miss(&role.name, span));
+            document.transition_groups.push(role);
+            continue;
+        };
+        for &member in &role.members {
+            document
+                .label_faults
+                .extend(labels::apply(&mut document.transitions[member].node, claim.clone(), span).err());
+        }
+    }
+    document.notes.extend(note);
+}
+
+/// The roles that hold a document's labels on transitions, its notes, and its other roles.
+pub(super) fn of(document: &Document) -> Vec<TransitionGroup> {
+    let role = |name: String| TransitionGroup { name, members: Vec::new(), creates_case: false, destroys_case: false };
+    let (mut roles, mut role_of) = (Vec::new(), FxHashMap::<Claim, usize>::default());
+    for (id, transition) in TransitionId::range(document.transitions.len()).zip(&document.transitions) {
+        for (claim, _) in transition.node.claims() {
+            let index = *role_of.entry(claim).or_insert_with_key(|claim| {
+                roles.push(role(labels::write_head(claim)));
+                roles.len() - 1
+            });
+            roles[index].members.push(id);
+        }
+    }
+    let lines = document.notes.iter().flat_map(|note| note.text.lines()).map(str::trim).filter(|line| !line.is_empty());
+    roles.extend(lines.map(|line| role(line.to_owned())).chain(document.transition_groups.iter().cloned()));
+    roles
+}

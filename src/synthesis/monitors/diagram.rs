@@ -1,0 +1,173 @@
+//! A set of markings as a decision diagram, which finds the greatest weighted sum in the set as one longest path.
+//!
+//! Each level stands for a place, and markings with the same tail share it (Bryant's reduction). The set
+//! `{(0, 0), (0, 1), (1, 0), (1, 1), (2, 0)}` needs three nodes:
+//!
+//! ```text
+//! a:  0, 1 ──► b: 0, 1
+//!     2    ──► b: 0
+//! ```
+//!
+//! For `a + 2b`, the upper node of `b` is worth 2 and the lower 0. So the greatest sum is 3, at `(1, 1)`.
+
+use std::ops::{Add, Mul, Range};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::explored::Explored;
+use crate::analysis::explicit::StateId;
+use crate::net::{Net, PlaceId};
+
+/// A number of tokens, and the node of the next level.
+type Branch = (i32, u32);
+
+pub(super) trait Weight: Copy + PartialOrd + From<i32> + Add<Output = Self> + Mul<Output = Self> {}
+
+impl Weight for i64 {}
+impl Weight for f64 {}
+
+struct Node {
+    level: usize,
+    branches: Range<usize>,
+}
+
+pub(super) struct Diagram {
+    /// Per level, the index of its place among the variables.
+    order: Vec<usize>,
+    /// Each after those that it leads to. The first is the end of all paths, and the last their start.
+    nodes: Vec<Node>,
+    branches: Vec<Branch>,
+}
+
+/// The diagram stays small if the places of each transition are close. Each round moves every place to the mean
+/// position of its transitions (FORCE, by Aloul, Markov and Sakallah).
+fn order_of(net: &Net, variables: &[PlaceId]) -> Vec<usize> {
+    const ROUNDS: usize = 30;
+    let index = |(place, _): (PlaceId, i128)| variables.binary_search(&place).ok();
+    let groups: Vec<Vec<usize>> =
+        net.transitions().map(|transition| net.effect(transition).filter_map(index).collect()).collect();
+    let mut order: Vec<usize> = (0..variables.len()).collect();
+    let mut position = order.clone();
+    for _ in 0..ROUNDS {
+        let mut pulls = vec![(0, 0); order.len()];
+        for group in groups.iter().filter(|group| !group.is_empty()) {
+            let centre = 64 * group.iter().map(|&variable| position[variable]).sum::<usize>() / group.len();
+            group.iter().for_each(|&variable| pulls[variable] = (pulls[variable].0 + centre, pulls[variable].1 + 1));
+        }
+        order.sort_by_key(|&variable| pulls[variable].0 / usize::max(pulls[variable].1, 1));
+        order.iter().enumerate().for_each(|(at, &variable)| position[variable] = at);
+    }
+    order
+}
+
+impl Diagram {
+    /// `states` and `variables` are not empty.
+    pub(super) fn new(explored: &Explored<'_>, states: &[StateId], variables: &[PlaceId]) -> Self {
+        let order = order_of(&explored.plant.net, variables);
+        let places: Vec<PlaceId> = order.iter().map(|&variable| variables[variable]).collect();
+        let sorted = sorted(explored, states, &places);
+        let mut diagram =
+            Self { order, nodes: vec![Node { level: places.len(), branches: 0..0 }], branches: Vec::new() };
+        // Per level, the nodes that exist, and the branches so far of the one on the path of the last marking.
+        let mut known: Vec<FxHashMap<Vec<Branch>, u32>> = vec![FxHashMap::default(); places.len()];
+        let mut open: Vec<Vec<Branch>> = vec![Vec::new(); places.len()];
+        for (index, &state) in sorted.iter().enumerate() {
+            let differs = |&next: &StateId| {
+                places.iter().position(|&place| explored.tokens(state, place) != explored.tokens(next, place))
+            };
+            let parting = sorted.get(index + 1).and_then(differs);
+            let mut below = 0;
+            for level in (0..places.len()).rev() {
+                open[level].push((explored.tokens(state, places[level]) as i32, below));
+                if parting == Some(level) {
+                    break;
+                }
+                below = known[level].get(&open[level]).copied().unwrap_or_else(|| {
+                    let node = diagram.add(level, &open[level]);
+                    known[level].insert(open[level].clone(), node);
+                    node
+                });
+                open[level].clear();
+            }
+        }
+        diagram
+    }
+
+    fn add(&mut self, level: usize, branches: &[Branch]) -> u32 {
+        self.nodes.push(Node { level, branches: self.branches.len()..self.branches.len() + branches.len() });
+        self.branches.extend_from_slice(branches);
+        self.nodes.len() as u32 - 1
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.branches.len()
+    }
+
+    /// Whether two markings of the set add up to `total`, which goes by variable. After `work` steps the answer is no.
+    pub(super) fn has_pair_summing_to(&self, total: &[i64], mut work: usize) -> bool {
+        let root = self.nodes.len() as u32 - 1;
+        let (mut open, mut seen) = (vec![[root, root]], FxHashSet::default());
+        while let Some(pair) = open.pop().filter(|_| work > 0) {
+            let [first, second] = pair.map(|node| &self.nodes[node as usize]);
+            let Some(&variable) = self.order.get(first.level) else { return true };
+            let others = &self.branches[second.branches.clone()];
+            for &(tokens, next) in &self.branches[first.branches.clone()] {
+                work = work.saturating_sub(1);
+                if let Ok(at) =
+                    others.binary_search_by_key(&(total[variable] - i64::from(tokens)), |branch| branch.0.into())
+                {
+                    let pair = [next.min(others[at].1), next.max(others[at].1)];
+                    open.extend(seen.insert(pair).then_some(pair));
+                }
+            }
+        }
+        false
+    }
+
+    /// The greatest weighted sum, and a marking that has it. Both vectors go by variable.
+    pub(super) fn highest<N: Weight>(&self, weights: &[N]) -> (N, Vec<i64>) {
+        let by_level: Vec<N> = self.order.iter().map(|&variable| weights[variable]).collect();
+        let mut worth = vec![N::from(0); self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().skip(1) {
+            worth[index] = best_branch(&self.branches[node.branches.clone()], by_level[node.level], &worth).0;
+        }
+        let (mut marking, mut at) = (vec![0; self.order.len()], self.nodes.len() - 1);
+        for (&variable, &weight) in self.order.iter().zip(&by_level) {
+            let (_, (tokens, next)) = best_branch(&self.branches[self.nodes[at].branches.clone()], weight, &worth);
+            (marking[variable], at) = (i64::from(tokens), next as usize);
+        }
+        (worth[self.nodes.len() - 1], marking)
+    }
+}
+
+/// Every node has a branch.
+#[inline(always)]
+fn best_branch<N: Weight>(branches: &[Branch], weight: N, worth: &[N]) -> (N, Branch) {
+    let through = |branch: Branch| (weight * N::from(branch.0) + worth[branch.1 as usize], branch);
+    let mut best = through(branches[0]);
+    for other in branches[1..].iter().copied().map(through) {
+        if other.0 > best.0 {
+            best = other;
+        }
+    }
+    best
+}
+
+/// By the tokens of the first place, then the second, and so on. As many places as fit go into one key.
+fn sorted(explored: &Explored<'_>, states: &[StateId], places: &[PlaceId]) -> Vec<StateId> {
+    let ceilings = explored.space.token_ceilings();
+    let width = |place: PlaceId| u64::BITS - ceilings[place].leading_zeros();
+    let mut bits = 0;
+    let is_in_key = |&&place: &&PlaceId| {
+        bits += width(place);
+        bits <= u64::BITS
+    };
+    let (head, tail) = places.split_at(places.iter().take_while(is_in_key).count());
+    let key =
+        |state: StateId| head.iter().fold(0, |key, &place| key << width(place) | explored.space.tokens(state, place));
+    let rest = |state: StateId| tail.iter().map(move |&place| explored.tokens(state, place));
+    let mut keyed: Vec<(u64, StateId)> = states.iter().map(|&state| (key(state), state)).collect();
+    keyed.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| rest(a.1).cmp(rest(b.1))));
+    keyed.into_iter().map(|(_, state)| state).collect()
+}

@@ -1,0 +1,73 @@
+//! A plant with its whole graph, and the sets of markings that a controller might keep of it.
+
+use crate::analysis::explicit::{Edge, Graph, Labels, StateId, StateSpace, Stop};
+use crate::analysis::{Budget, Exceeded};
+use crate::net::PlaceId;
+use crate::plant::Plant;
+
+/// Keeps every weighted sum of a marking within 64 bits.
+const MAX_TOKENS: u64 = 1 << 30;
+
+pub(super) struct Explored<'a> {
+    pub(super) plant: &'a Plant,
+    pub(super) space: StateSpace<'a>,
+    pub(super) graph: Graph,
+    pub(super) labels: Labels,
+}
+
+/// Markings among which the plant stays live, and which no uncontrollable transition leaves. It may be empty.
+#[derive(Clone)]
+pub(super) struct Kept {
+    /// Nearest to the start first.
+    pub(super) states: Vec<StateId>,
+    pub(super) contains: Vec<bool>,
+}
+
+impl<'a> Explored<'a> {
+    pub(super) fn new(plant: &'a Plant, budget: &Budget) -> Result<Self, Stop> {
+        Self::of(plant, StateSpace::explore(&plant.net, budget)?, budget).map_err(Stop::Limit)
+    }
+
+    /// `space` is finished.
+    pub(super) fn of(plant: &'a Plant, mut space: StateSpace<'a>, budget: &Budget) -> Result<Self, Exceeded> {
+        if space.bytes_with_graph() > budget.bytes() {
+            return Err(Exceeded::Memory);
+        }
+        Ok(Self { plant, graph: space.graph(), space, labels: plant.own_labels() })
+    }
+
+    /// What the best controller keeps if it must stay within `allowed`.
+    pub(super) fn best_within(&self, allowed: Vec<bool>) -> Kept {
+        let mut contains = self.graph.controllable(allowed, &self.labels, &self.plant.uncontrollable);
+        let states = self.graph.reachable(&contains);
+        contains.fill(false);
+        states.iter().for_each(|&state| contains[state] = true);
+        Kept { states, contains }
+    }
+
+    pub(super) fn best(&self) -> Kept {
+        self.best_within(self.graph.everywhere())
+    }
+
+    /// The edges that leave the kept markings, nearest first, each with its source.
+    pub(super) fn exits<'k>(&'k self, kept: &'k Kept) -> impl Iterator<Item = (StateId, Edge)> + 'k {
+        let edges =
+            kept.states.iter().flat_map(|&state| self.graph.edges(state).iter().map(move |&edge| (state, edge)));
+        edges.filter(|(_, edge)| !kept.contains[edge.1])
+    }
+
+    /// The places whose tokens change.
+    pub(super) fn variables(&self) -> Result<Vec<PlaceId>, Exceeded> {
+        let net = &self.plant.net;
+        let mut changes = vec![false; net.place_count()];
+        net.transitions().flat_map(|transition| net.effect(transition)).for_each(|(place, _)| changes[place] = true);
+        let (variables, most): (Vec<PlaceId>, _) =
+            (net.places().filter(|&place| changes[place]).collect(), self.space.token_ceilings());
+        if variables.iter().any(|&place| most[place] >= MAX_TOKENS) { Err(Exceeded::Arithmetic) } else { Ok(variables) }
+    }
+
+    /// For one of the [`Self::variables`].
+    pub(super) fn tokens(&self, state: StateId, place: PlaceId) -> i64 {
+        self.space.tokens(state, place) as i64
+    }
+}

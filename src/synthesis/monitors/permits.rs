@@ -1,0 +1,170 @@
+//! A permit that goes round the devices, for a rule that no one device can keep.
+//!
+//! If `a` enters a single lane on one device and `b` on another, both would take from the monitor of `a_in + b_in <= 1`,
+//! and no distributed monitor lets both enter. With a permit that `a` hands to `b` and `b` to `a`, only one device at
+//! a time can raise the sum. Its holder then needs only news that the other has left, which may well be late.
+//!
+//! The permit's places are added to the plant, and monitors are sought for the result. It moves with the plant's own
+//! firings and never by itself, so a guard that is true stays true until its device fires.
+
+use super::explored::{Explored, Kept};
+use super::rules::{self, Found};
+use super::separate::Separator;
+use super::{cover, prevented};
+use crate::analysis::{Budget, Exceeded};
+use crate::control::{ControlPlace, Monitor, Purpose};
+use crate::net::{Bag, TransitionId};
+use crate::plant::{DeviceId, Plant};
+
+const MAX_PERMITS: usize = 3;
+/// So many rings get a search for monitors, which share its work.
+const RINGS_SEARCHED: usize = 8;
+const MAX_RINGS: usize = 400;
+
+#[derive(Clone, PartialEq)]
+struct Ring {
+    /// Per station, its device and the transitions that take a permit there and pass it to the next station.
+    stations: Vec<(DeviceId, Vec<TransitionId>)>,
+    /// Where the permits start.
+    tokens: Vec<u64>,
+}
+
+impl Ring {
+    fn added_to(&self, plant: &Plant) -> Plant {
+        let mut extended = plant.clone();
+        let places: Vec<_> = self
+            .stations
+            .iter()
+            .zip(&self.tokens)
+            .map(|((device, _), &tokens)| extended.add_store(*device, tokens))
+            .collect();
+        for (at, (_, users)) in self.stations.iter().enumerate() {
+            for &user in users {
+                extended.net.pre[user] = plant.net.pre[user].union(&Bag::one(places[at], 1));
+                extended.net.post[user] = plant.net.post[user].union(&Bag::one(places[(at + 1) % places.len()], 1));
+            }
+        }
+        extended
+    }
+
+    fn places(&self) -> Vec<ControlPlace> {
+        let place = |((owner, users), &tokens): (&(DeviceId, Vec<TransitionId>), _)| ControlPlace {
+            purpose: Purpose::Permit(users.clone()),
+            owner: *owner,
+            tokens,
+        };
+        self.stations.iter().zip(&self.tokens).map(place).collect()
+    }
+}
+
+/// For each rule of the central controller that several devices would take from, the transitions that would.
+pub(super) fn shared_rules(
+    explored: &Explored<'_>,
+    best: &Kept,
+    budget: &Budget,
+) -> Result<Vec<Vec<TransitionId>>, Exceeded> {
+    let (plant, net) = (explored.plant, &explored.plant.net);
+    let central = Separator::new(explored, best, &vec![DeviceId::new(0); net.transition_count()])?;
+    let takers = |(_, monitor): (_, Monitor)| {
+        net.transitions().filter(|&transition| monitor.rise(net, transition) > 0).collect::<Vec<_>>()
+    };
+    let is_shared =
+        |takers: &Vec<TransitionId>| takers.iter().any(|&taker| plant.device_of[taker] != plant.device_of[takers[0]]);
+    Ok(cover::fewest(&central, best, false, budget.work.fewest_monitors / 4)
+        .monitors
+        .into_iter()
+        .map(takers)
+        .filter(is_shared)
+        .collect())
+}
+
+/// Rings through the takers of each shared rule, of all of them, through the plant's first steps, and through pairs.
+fn rings(explored: &Explored<'_>, shared: &[Vec<TransitionId>]) -> Vec<Ring> {
+    let plant = explored.plant;
+    let first: Vec<TransitionId> =
+        plant.net.transitions().filter(|&transition| plant.net.is_enabled(&plant.net.initial, transition)).collect();
+    let takers: Vec<TransitionId> =
+        plant.net.transitions().filter(|transition| shared.iter().any(|takers| takers.contains(transition))).collect();
+    let pool: Vec<TransitionId> =
+        first.iter().chain(takers.iter().filter(|taker| !first.contains(taker))).copied().collect();
+    let pairs = (0..pool.len())
+        .flat_map(|late| (0..late).map(move |early| (early, late)))
+        .map(|(early, late)| vec![pool[early], pool[late]]);
+    let mut rings = Vec::new();
+    for mut users in shared.iter().cloned().chain([takers.clone(), first.clone()]).chain(pairs).take(MAX_RINGS) {
+        users.retain(|&user| !plant.uncontrollable[user]);
+        users.sort_by_key(|&user| (plant.device_of[user], user));
+        let by_device = users.chunk_by(|&a, &b| plant.device_of[a] == plant.device_of[b]);
+        let stations: Vec<_> = by_device.map(|users| (plant.device_of[users[0]], users.to_vec())).collect();
+        for (permits, start) in
+            (1..=MAX_PERMITS).flat_map(|permits| (0..stations.len()).map(move |start| (permits, start)))
+        {
+            let mut ring = Ring { stations: stations.clone(), tokens: vec![0; stations.len()] };
+            (0..permits).for_each(|permit| ring.tokens[(start + permit) % stations.len()] += 1);
+            rings.extend((stations.len() > 1 && !rings.contains(&ring)).then_some(ring));
+        }
+    }
+    rings
+}
+
+/// Counts the markings of the plant among those of the plant with a permit.
+fn plant_markings(extended: &Explored<'_>, places: usize) -> impl Fn(&Kept) -> usize + Sync + use<> {
+    let numbers = extended.space.numbered_by(places);
+    move |kept| {
+        let mut seen = vec![false; numbers.len()];
+        kept.states.iter().filter(|&&state| !std::mem::replace(&mut seen[numbers[state]], true)).count()
+    }
+}
+
+/// The freest controller with a permit that the budget finds, if it keeps more than `to_beat` markings.
+pub(super) fn freest(
+    explored: &Explored<'_>,
+    shared: &[Vec<TransitionId>],
+    mut to_beat: usize,
+    budget: &Budget,
+) -> Option<Found> {
+    let (plant, places) = (explored.plant, explored.plant.net.place_count());
+    let (mut promising, mut markings) = (Vec::new(), 0);
+    for ring in rings(explored, shared) {
+        let extended = ring.added_to(plant);
+        let Some(with_permit) =
+            (markings < budget.work.permit_markings).then(|| Explored::new(&extended, budget).ok()).flatten()
+        else {
+            break;
+        };
+        markings += with_permit.graph.len();
+        let most = plant_markings(&with_permit, places)(&with_permit.best());
+        promising.extend((most > to_beat).then_some((most, ring)));
+    }
+    // More permits promise more and deliver less often, so each number of them gets its share of the searches.
+    promising.sort_by_key(|(most, _)| std::cmp::Reverse(*most));
+    let mut found = None;
+    for permits in 1..=MAX_PERMITS as u64 {
+        let with_so_many = promising.iter().filter(|(_, ring)| ring.tokens.iter().sum::<u64>() == permits);
+        for (most, ring) in with_so_many.take(RINGS_SEARCHED) {
+            if let Some(freer) = (*most > to_beat)
+                .then(|| with_ring(explored, ring, budget))
+                .flatten()
+                .filter(|freer| freer.kept > to_beat)
+            {
+                to_beat = freer.kept;
+                found = Some(freer);
+            }
+        }
+    }
+    found
+}
+
+fn with_ring(explored: &Explored<'_>, ring: &Ring, budget: &Budget) -> Option<Found> {
+    let extended = ring.added_to(explored.plant);
+    let with_permit = Explored::new(&extended, budget).ok()?;
+    let (worth, work) = (
+        plant_markings(&with_permit, explored.plant.net.place_count()),
+        budget.work.across_devices / (RINGS_SEARCHED * MAX_PERMITS),
+    );
+    let (kept, cover) = rules::distributed(&with_permit, &with_permit.best(), &worth, work, budget).ok()??;
+    let mut controller = rules::controller(&with_permit, &kept, cover).ok()?;
+    let uses = prevented::uses(explored, &with_permit, &kept, &controller, |_| true);
+    controller.take_over(&extended.net, ring.places());
+    Some(Found { controller, uses, kept: worth(&kept) })
+}

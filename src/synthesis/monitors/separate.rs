@@ -1,0 +1,203 @@
+//! The lightest linear rule that holds in every kept marking and fails in some given bad ones.
+//!
+//! This is the linear program of the theory of regions (Ghaffari, Rezg and Xie). Few kept markings ever bind, so
+//! each enters the program only when a solution violates it. To keep `(0, 0)`, `(1, 0)` and `(0, 1)` and rule out
+//! `(1, 1)`: the first solution is `a <= 0`; `(1, 0)` enters and gives `b <= 0`; `(0, 1)` enters and gives `a + b <= 1`.
+//!
+//! Only its own device may take from a monitor, so no transition of another device may raise the sum.
+//! All that is in floating point, and only proposes: `whole` turns it into integers and checks those.
+
+use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, Variable};
+
+use super::diagram::Diagram;
+use super::explored::{Explored, Kept};
+use crate::analysis::Exceeded;
+use crate::analysis::explicit::StateId;
+use crate::analysis::linear::System;
+use crate::net::PlaceId;
+use crate::plant::DeviceId;
+
+const TOLERANCE: f64 = 1e-5;
+/// The cost of a unit of weight: positive on a place that starts empty, as those do where parts are; and any other.
+const COSTS: [i64; 2] = [1, 4];
+/// Solving again after one more row costs about as much as this many branches of the diagram, per unknown and row.
+const WORK_PER_ENTRY: usize = 4;
+const MIDPOINT_WORK: usize = 4_000;
+
+pub(super) struct Separator<'a> {
+    pub(super) explored: &'a Explored<'a>,
+    pub(super) variables: Vec<PlaceId>,
+    pub(super) kept: Diagram,
+    start: Vec<i64>,
+    /// Variables that fix all the others, with those that start empty preferred.
+    is_basic: Vec<bool>,
+    /// Per transition, its device and its effect on the variables.
+    pub(super) effects: Vec<(DeviceId, Vec<(usize, i64)>)>,
+}
+
+/// A solution so far. Its bound and its sums are counted from the initial marking.
+#[derive(Clone)]
+pub(super) struct Draft {
+    pub(super) device: DeviceId,
+    solution: Solution,
+    /// Per variable that may have a weight, its positive and its negative part.
+    parts: Vec<Option<[Variable; 2]>>,
+    bound_unknown: Variable,
+    rows: usize,
+    pub(super) weights: Vec<f64>,
+    bound: f64,
+}
+
+impl Draft {
+    pub(super) fn cost(&self) -> f64 {
+        self.solution.objective()
+    }
+
+    /// By how much a marking, as given by [`Separator::offset`], exceeds the bound.
+    pub(super) fn excess(&self, offset: &[(usize, i64)]) -> f64 {
+        offset.iter().map(|&(variable, tokens)| self.weights[variable] * tokens as f64).sum::<f64>() - self.bound
+    }
+
+    pub(super) fn rules_out(&self, offset: &[(usize, i64)]) -> bool {
+        self.excess(offset) > 1.0 - TOLERANCE
+    }
+
+    /// Whether the rule might be lighter without this bad marking.
+    pub(super) fn is_bound_by(&self, offset: &[(usize, i64)]) -> bool {
+        self.excess(offset) < 1.0 + TOLERANCE
+    }
+
+    fn with_row(mut self, offset: &[(usize, i64)], is_kept: bool, work: &mut usize) -> Option<Self> {
+        self.rows += 1;
+        *work += WORK_PER_ENTRY * (self.rows + self.parts.len()) * self.parts.len();
+        let row: Vec<_> = sum(&self.parts, offset).chain([(self.bound_unknown, -1.0)]).collect();
+        let (comparison, limit) = if is_kept { (ComparisonOp::Le, 0.0) } else { (ComparisonOp::Ge, 1.0) };
+        let solution = self.solution.add_constraint(row, comparison, limit).ok()?.into_solution().ok()?;
+        for (weight, parts) in self.weights.iter_mut().zip(&self.parts) {
+            *weight = parts.map_or(0.0, |[plus, minus]| solution.var_value(plus) - solution.var_value(minus));
+        }
+        Some(Self { bound: solution.var_value(self.bound_unknown), solution, ..self })
+    }
+}
+
+fn sum<'a>(
+    parts: &'a [Option<[Variable; 2]>],
+    vector: &'a [(usize, i64)],
+) -> impl Iterator<Item = (Variable, f64)> + 'a {
+    let terms = |&(variable, tokens): &(usize, i64)| {
+        parts[variable].map(|[plus, minus]| [(plus, tokens as f64), (minus, -tokens as f64)])
+    };
+    vector.iter().filter_map(terms).flatten()
+}
+
+impl<'a> Separator<'a> {
+    /// Some edge leaves `kept`, which is not empty.
+    pub(super) fn new(explored: &'a Explored<'a>, kept: &Kept, device_of: &[DeviceId]) -> Result<Self, Exceeded> {
+        let (plant, variables) = (explored.plant, explored.variables()?);
+        let entry = |(place, change): (PlaceId, i128)| {
+            Some((variables.binary_search(&place).ok()?, i32::try_from(change).ok()?.into()))
+        };
+        let effect =
+            |transition| Some((device_of[transition], plant.net.effect(transition).map(entry).collect::<Option<_>>()?));
+        let effects: Vec<(DeviceId, Vec<(usize, i64)>)> =
+            plant.net.transitions().map(effect).collect::<Option<_>>().ok_or(Exceeded::Arithmetic)?;
+        let start: Vec<i64> = variables.iter().map(|&place| explored.tokens(StateId::new(0), place)).collect();
+        let row = |variable: usize| variable + if start[variable] > 0 { start.len() } else { 0 };
+        let entries = effects.iter().enumerate().flat_map(|(column, (_, effect))| {
+            effect.iter().map(move |&(variable, change)| (row(variable), column, change.into()))
+        });
+        let independent = System::new(2 * start.len(), effects.len(), entries).independent_rows()?;
+        let is_basic = (0..start.len()).map(|variable| independent[row(variable)]).collect();
+        Ok(Self {
+            explored,
+            kept: Diagram::new(explored, &kept.states, &variables),
+            start,
+            is_basic,
+            effects,
+            variables,
+        })
+    }
+
+    /// A quick test that finds most pairs that no one rule can rule out: two kept markings have the same midpoint.
+    pub(super) fn straddle(&self, first: &[(usize, i64)], second: &[(usize, i64)]) -> bool {
+        let mut total: Vec<i64> = self.start.iter().map(|tokens| 2 * tokens).collect();
+        first.iter().chain(second).for_each(|&(variable, tokens)| total[variable] += tokens);
+        self.kept.has_pair_summing_to(&total, MIDPOINT_WORK)
+    }
+
+    /// The cost of a weight, for a reader.
+    pub(super) fn cost(&self, variable: usize, weight: i64) -> i64 {
+        weight.abs() * COSTS[usize::from(weight < 0 || self.start[variable] > 0)]
+    }
+
+    fn offset_of(&self, marking: impl Iterator<Item = i64>) -> Vec<(usize, i64)> {
+        marking
+            .zip(&self.start)
+            .map(|(tokens, start)| tokens - start)
+            .enumerate()
+            .filter(|entry| entry.1 != 0)
+            .collect()
+    }
+
+    /// How a marking differs from the initial one, by variable.
+    pub(super) fn offset(&self, state: StateId) -> Vec<(usize, i64)> {
+        self.offset_of(self.variables.iter().map(|&place| self.explored.tokens(state, place)))
+    }
+
+    pub(super) fn at_start(&self, weights: &[i64]) -> i64 {
+        weights.iter().zip(&self.start).map(|(weight, tokens)| weight * tokens).sum()
+    }
+
+    /// The rule `0 <= 0`, on one device. The basic variables can state every rule; `all` may state it more briefly.
+    pub(super) fn empty(&self, device: DeviceId, all: bool) -> Option<Draft> {
+        let mut problem = Problem::new(OptimizationDirection::Minimize);
+        let mut unknown = |cost: i64| problem.add_var(cost as f64, (0.0, f64::INFINITY));
+        let bound_unknown = unknown(0);
+        let part = |variable: usize| {
+            (all || self.is_basic[variable]).then(|| [1, -1].map(|sign| unknown(self.cost(variable, sign))))
+        };
+        let parts: Vec<_> = (0..self.variables.len()).map(part).collect();
+        let foreign = self.effects.iter().filter(|(own, effect)| *own != device && !effect.is_empty());
+        let rows = foreign
+            .map(|(_, effect)| problem.add_constraint(sum(&parts, effect).collect::<Vec<_>>(), ComparisonOp::Le, 0.0))
+            .count();
+        let solution = problem.solve().ok()?.into_solution().ok()?;
+        Some(Draft {
+            device,
+            solution,
+            parts,
+            bound_unknown,
+            rows,
+            weights: vec![0.0; self.variables.len()],
+            bound: 0.0,
+        })
+    }
+
+    /// The draft changed so that it rules out all of `bad`; `None` if no rule can.
+    pub(super) fn extend<'b>(
+        &self,
+        mut draft: Draft,
+        bad: impl Iterator<Item = &'b [(usize, i64)]> + Clone,
+        work: &mut usize,
+    ) -> Option<Draft> {
+        // In exact arithmetic no row could enter twice. This ends the loop if rounding lets one.
+        let most_rows = draft.rows + 200 + 40 * self.variables.len();
+        let mut is_sound = true;
+        while draft.rows < most_rows {
+            if !is_sound {
+                *work += self.kept.size();
+                let highest = self.offset_of(self.kept.highest(&draft.weights).1.into_iter());
+                if draft.excess(&highest) > TOLERANCE {
+                    draft = draft.with_row(&highest, true, work)?;
+                    continue;
+                }
+            }
+            let missed = bad.clone().filter(|offset| !draft.rules_out(offset));
+            let Some(furthest) = missed.min_by(|a, b| draft.excess(a).total_cmp(&draft.excess(b))) else {
+                return Some(draft);
+            };
+            (draft, is_sound) = (draft.with_row(furthest, false, work)?, false);
+        }
+        None
+    }
+}

@@ -1,0 +1,90 @@
+//! From a draft in floating point to a rule in small integers, checked exactly.
+//!
+//! The draft is scaled up until rounding keeps it right, and then each weight is lowered while that stays so.
+//! The weights `(0.5, 1.5)` may fail as `(1, 2)`, and are right as `(1, 3)`.
+
+use super::separate::{Draft, Separator};
+use crate::control::Monitor;
+use crate::plant::DeviceId;
+
+/// Keeps sums within 64 bits. No engineer would want to read more.
+const MAX_WEIGHT: f64 = 65_536.0;
+
+#[derive(Clone)]
+pub(super) struct Rule {
+    pub(super) device: DeviceId,
+    /// By variable.
+    pub(super) weights: Vec<i64>,
+    /// The greatest sum in a kept marking, counted from the initial marking.
+    bound: i64,
+}
+
+type Offset = [(usize, i64)];
+
+fn sum(weights: &[i64], vector: &Offset) -> i64 {
+    vector.iter().map(|&(variable, tokens)| weights[variable] * tokens).sum()
+}
+
+impl Rule {
+    pub(super) fn rules_out(&self, offset: &Offset) -> bool {
+        sum(&self.weights, offset) > self.bound
+    }
+}
+
+impl Separator<'_> {
+    /// The rule with these weights, if it is distributed and rules out all of `bad`.
+    fn checked(&self, device: DeviceId, weights: Vec<i64>, bad: &[&Offset]) -> Option<Rule> {
+        let is_distributed = self.effects.iter().all(|(own, effect)| *own == device || sum(&weights, effect) <= 0);
+        is_distributed.then_some(())?;
+        let rule = Rule { device, bound: self.kept.highest(&weights).0 - self.at_start(&weights), weights };
+        bad.iter().all(|offset| rule.rules_out(offset)).then_some(rule)
+    }
+
+    pub(super) fn rounded(&self, draft: &Draft, bad: &[&Offset]) -> Option<Rule> {
+        let heaviest = draft.weights.iter().fold(0.0_f64, |heaviest, weight| heaviest.max(weight.abs()));
+        // Fine steps find the smallest weights, and whole ones the exact multiple of a draft that has no slack.
+        let scales = (4..16)
+            .map(|quarters| f64::from(quarters) / 4.0)
+            .chain((4..64).map(f64::from))
+            .chain([120.0, 840.0, 2520.0, 27_720.0]);
+        scales.take_while(|scale| scale * heaviest <= MAX_WEIGHT).find_map(|scale| {
+            self.checked(
+                draft.device,
+                draft.weights.iter().map(|weight| (weight * scale).round() as i64).collect(),
+                bad,
+            )
+        })
+    }
+
+    /// Drops terms and lowers weights, one at a time, while the rule still rules out all of `bad`.
+    pub(super) fn lightened(&self, mut rule: Rule, bad: &[&Offset]) -> Rule {
+        loop {
+            let before = rule.weights.clone();
+            for variable in 0..before.len() {
+                let weight = rule.weights[variable];
+                let mut lower = vec![0, weight / 2, weight - weight.signum()];
+                lower.dedup();
+                let with = |lower: i64| {
+                    let mut weights = rule.weights.clone();
+                    weights[variable] = lower;
+                    self.checked(rule.device, weights, bad)
+                };
+                if let Some(lighter) = lower.into_iter().filter(|&lower| lower != weight).find_map(with) {
+                    rule = lighter;
+                }
+            }
+            if rule.weights == before {
+                return rule;
+            }
+        }
+    }
+
+    pub(super) fn rule_cost(&self, rule: &Rule) -> i64 {
+        rule.weights.iter().enumerate().map(|(variable, &weight)| self.cost(variable, weight)).sum()
+    }
+
+    pub(super) fn monitor(&self, rule: &Rule) -> Monitor {
+        let weights = self.variables.iter().copied().zip(rule.weights.iter().copied()).filter(|term| term.1 != 0);
+        Monitor { weights: weights.collect(), bound: rule.bound + self.at_start(&rule.weights) }
+    }
+}
