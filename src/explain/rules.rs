@@ -60,7 +60,13 @@ impl ControlledPlant {
         });
         let guards = self.uses(RuleKind::Guard).flat_map(|used| {
             used.holds.iter().map(move |&held| {
-                let statement = format!("{} only if {}", self.transition_name(held), self.conditions(held));
+                let name = self.transition_name(held);
+                let is_barred = self.controller().places.iter().any(|place| place.purpose == Purpose::Never(held));
+                let statement = if is_barred {
+                    format!("{name} never fires")
+                } else {
+                    format!("{name} only if {}", self.conditions(held))
+                };
                 rule("guard", statement, Some(self.names().device(self.plant.device_of[held])), used)
             })
         });

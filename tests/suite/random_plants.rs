@@ -1,18 +1,12 @@
-//! Seeded random plants against the naive model. `LIVENET_PLANTS=20000` makes it the long run.
-
-use std::collections::BTreeMap;
+//! Seeded random SSPs against the naive model.
 
 use livenet::{Model, Strategy};
-use rayon::prelude::*;
 
 use crate::support::naive::Net;
+use crate::support::tally::{plants, tally};
 use crate::support::*;
 
 const MAX_MARKINGS: usize = 3_000;
-
-fn plants(share: usize) -> usize {
-    std::env::var("LIVENET_PLANTS").map_or(600, |count| count.parse().unwrap()) / share
-}
 
 fn has_controller(plant: &Net) -> Option<bool> {
     Some(plant.is_controllable(&plant.explore(20 * MAX_MARKINGS)?))
@@ -80,27 +74,6 @@ fn check(seed: u64, uncontrollable: bool, strategy: Strategy, max_markings: Opti
         }
     }
     Some(last.code())
-}
-
-/// Checks `count` plants, and tallies what became of them.
-fn tally(
-    count: usize,
-    check: impl Fn(u64) -> Option<&'static str> + Sync + std::panic::RefUnwindSafe,
-) -> BTreeMap<&'static str, usize> {
-    let (mut outcomes, mut next) = (Vec::new(), 0);
-    while outcomes.len() < count {
-        let seeds = next..next + (count - outcomes.len()) as u64;
-        next = seeds.end;
-        outcomes.par_extend(
-            seeds
-                .into_par_iter()
-                .filter_map(|seed| std::panic::catch_unwind(|| check(seed)).unwrap_or_else(|_| panic!("seed {seed}"))),
-        );
-    }
-    let mut tally = BTreeMap::new();
-    outcomes.into_iter().for_each(|outcome| *tally.entry(outcome).or_insert(0) += 1);
-    println!("{tally:?}");
-    tally
 }
 
 #[test]

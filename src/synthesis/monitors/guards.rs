@@ -4,89 +4,129 @@
 //! kept and `(1, 1)` bad, the transition into it gets a choice between conditions on the places instead.
 
 use super::explored::{Explored, Kept};
-use crate::analysis::explicit::StateId;
+use crate::analysis::Exceeded;
+use crate::analysis::explicit::{Edge, StateId};
 use crate::control::{ControlPlace, Controller, Monitor, Move, Purpose};
 use crate::net::{Bag, Overflow, PlaceId, TransitionId};
-use crate::synthesis::thresholds::{self, Cases};
+use crate::plant::DeviceId;
+use crate::synthesis::thresholds::{self, Cases, Term};
 
-/// Replaces the move of each transition that can still leave `kept` by one move per condition. The plant has one
-/// device, and the controller a move for each of its transitions, in their order.
-pub(super) fn add(
-    explored: &Explored<'_>,
-    kept: &Kept,
-    variables: &[PlaceId],
-    controller: &mut Controller,
-) -> Result<(), Overflow> {
-    let plant = explored.plant;
-    let monitors: Vec<Monitor> = controller.monitors().map(|(_, monitor)| monitor.clone()).collect();
-    let mut forbidden: Vec<Vec<StateId>> = vec![Vec::new(); plant.net.transition_count()];
-    for (source, (transition, target)) in explored.exits(kept) {
-        if monitors.iter().all(|monitor| monitor.holds(|place| explored.tokens(target, place))) {
-            forbidden[transition].push(source);
-        }
-    }
-    let most = |place: PlaceId| kept.states.iter().map(|&state| explored.tokens(state, place)).max().unwrap_or(0);
-    let mut rooms: Vec<Option<(PlaceId, i64)>> = vec![None; variables.len()];
-    let mut guards: Vec<(TransitionId, Vec<Bag>)> = Vec::new();
-    for (transition, forbidden) in plant.net.transitions().zip(forbidden).filter(|(_, sources)| !sources.is_empty()) {
-        let mut conditions = Vec::new();
-        for term in terms(explored, kept, variables, transition, &forbidden) {
-            let mut reads = Vec::new();
-            for (count, level) in term {
-                let Some(variable) = count.checked_sub(variables.len()) else {
-                    reads.push((variables[count], level.unsigned_abs()));
-                    continue;
-                };
-                let (room, most) = match rooms[variable] {
-                    Some(known) => known,
-                    None => {
-                        let (place, most) = (variables[variable], most(variables[variable]));
-                        let purpose = Purpose::Room { place, most: most.unsigned_abs() };
-                        let sum = Monitor { weights: vec![(place, 1)], bound: most };
-                        *rooms[variable]
-                            .insert((controller.add_sum(plant, plant.device_of[transition], &sum, purpose)?, most))
-                    }
-                };
-                reads.push((room, (most + level).unsigned_abs()));
-            }
-            conditions.push(Bag::collect(reads)?);
-        }
-        if conditions.is_empty() {
-            let never =
-                ControlPlace { purpose: Purpose::Never(transition), owner: plant.device_of[transition], tokens: 0 };
-            conditions.push(Bag::one(controller.add_place(never), 1));
-        }
-        guards.push((transition, conditions));
-    }
-    for (transition, conditions) in guards.into_iter().rev() {
-        let unguarded = controller.moves[transition].clone();
-        let moves = conditions.into_iter().map(|reads| Move { reads, ..unguarded.clone() });
-        controller.moves.splice(transition.index()..=transition.index(), moves);
-    }
-    Ok(())
+pub(super) struct Guards<'a> {
+    explored: &'a Explored<'a>,
+    kept: &'a Kept,
+    /// The terms count their tokens, and then the negatives of those.
+    variables: Vec<PlaceId>,
+    /// Per transition that needs a guard, the terms of which one must hold.
+    terms: Vec<Option<Vec<Term>>>,
 }
 
-/// The counts are the variables' tokens and then, only if those cannot tell the cases apart, their negatives.
-fn terms(
-    explored: &Explored<'_>,
-    kept: &Kept,
-    variables: &[PlaceId],
-    transition: TransitionId,
-    forbidden: &[StateId],
-) -> Vec<thresholds::Term> {
-    let levels = |&state: &StateId| variables.iter().map(|&place| explored.tokens(state, place)).collect::<Vec<_>>();
-    let stays = |&&state: &&StateId| {
-        explored.graph.edges(state).iter().any(|edge| edge.0 == transition && kept.contains[edge.1])
-    };
-    let mut cases = Cases {
-        allowed: kept.states.iter().filter(stays).map(levels).collect(),
-        forbidden: forbidden.iter().map(levels).collect(),
-    };
-    let is_below = |low: &Vec<i64>, high: &Vec<i64>| low.iter().zip(high).all(|(low, high)| low <= high);
-    let needs_upper_bounds =
-        cases.allowed.iter().any(|allowed| cases.forbidden.iter().any(|forbidden| is_below(allowed, forbidden)));
-    for levels in cases.allowed.iter_mut().chain(&mut cases.forbidden).filter(|_| needs_upper_bounds) {
-        levels.extend(levels.clone().into_iter().map(|tokens| -tokens));
+fn allow<'a>(explored: &Explored<'_>, mut monitors: impl Iterator<Item = &'a (DeviceId, Monitor)>, edge: Edge) -> bool {
+    monitors.all(|(_, monitor)| monitor.holds(|place| explored.tokens(edge.1, place)))
+}
+
+impl<'a> Guards<'a> {
+    /// For the steps out of `kept` that the monitors allow. The plant has one device.
+    pub(super) fn new(
+        explored: &'a Explored<'a>,
+        kept: &'a Kept,
+        monitors: &[(DeviceId, Monitor)],
+    ) -> Result<Self, Exceeded> {
+        let net = &explored.plant.net;
+        let mut forbidden: Vec<Vec<StateId>> = vec![Vec::new(); net.transition_count()];
+        for (source, edge) in explored.exits(kept).filter(|&(_, edge)| allow(explored, monitors.iter(), edge)) {
+            forbidden[edge.0].push(source);
+        }
+        let mut guards = Self { explored, kept, variables: explored.variables()?, terms: Vec::new() };
+        let terms =
+            |(transition, sources): (_, &Vec<_>)| (!sources.is_empty()).then(|| guards.cover(transition, sources));
+        guards.terms = net.transitions().zip(&forbidden).map(terms).collect();
+        Ok(guards)
     }
-    thresholds::cover(&cases, &Vec::from_iter(0..variables.len() * (1 + usize::from(needs_upper_bounds))))
+
+    fn level(&self, state: StateId, count: usize) -> i64 {
+        let tokens = self.explored.tokens(state, self.variables[count % self.variables.len()]);
+        if count < self.variables.len() { tokens } else { -tokens }
+    }
+
+    /// Upper bounds are used only if lower ones cannot tell the cases apart.
+    fn cover(&self, transition: TransitionId, forbidden: &[StateId]) -> Vec<Term> {
+        let stays = |&&state: &&StateId| {
+            self.explored.graph.edges(state).iter().any(|edge| edge.0 == transition && self.kept.contains[edge.1])
+        };
+        let cases_of = |counts: usize| {
+            let levels = |&state: &StateId| (0..counts).map(|count| self.level(state, count)).collect();
+            Cases {
+                allowed: self.kept.states.iter().filter(stays).map(levels).collect(),
+                forbidden: forbidden.iter().map(levels).collect(),
+            }
+        };
+        let (mut counts, mut cases) = (self.variables.len(), cases_of(self.variables.len()));
+        let is_below = |low: &Vec<i64>, high: &Vec<i64>| low.iter().zip(high).all(|(low, high)| low <= high);
+        if cases.allowed.iter().any(|allowed| cases.forbidden.iter().any(|forbidden| is_below(allowed, forbidden))) {
+            counts *= 2;
+            cases = cases_of(counts);
+        }
+        thresholds::cover(&cases, &Vec::from_iter(0..counts))
+    }
+
+    /// A guard stops more than it was made for, and may leave a monitor nothing to do.
+    pub(super) fn drop_idle(&self, monitors: &mut Vec<(DeviceId, Monitor)>) {
+        let is_unguarded = |&(source, edge): &(StateId, Edge)| {
+            let holds = |term: &Term| term.iter().all(|&(count, level)| self.level(source, count) >= level);
+            self.terms[edge.0].as_ref().is_none_or(|terms| terms.iter().any(holds))
+        };
+        let open: Vec<Edge> = self.explored.exits(self.kept).filter(is_unguarded).map(|(_, edge)| edge).collect();
+        for at in (0..monitors.len()).rev() {
+            let others = || monitors[..at].iter().chain(&monitors[at + 1..]);
+            if !open.iter().any(|&edge| allow(self.explored, others(), edge)) {
+                monitors.remove(at);
+            }
+        }
+    }
+
+    /// Replaces the move of each guarded transition by one move per term. The controller has a move for each
+    /// transition, in their order.
+    pub(super) fn add_to(&self, controller: &mut Controller) -> Result<(), Overflow> {
+        let plant = self.explored.plant;
+        let mut guarded: Vec<(TransitionId, Vec<Bag>)> = Vec::new();
+        for (transition, terms) in plant.net.transitions().zip(&self.terms) {
+            let (Some(terms), owner) = (terms, plant.device_of[transition]) else { continue };
+            let mut conditions = Vec::new();
+            for term in terms {
+                let reads = term.iter().map(|&(count, level)| self.read_arc(controller, owner, count, level));
+                conditions.push(Bag::collect(reads.collect::<Result<Vec<_>, _>>()?)?);
+            }
+            if conditions.is_empty() {
+                let never = ControlPlace { purpose: Purpose::Never(transition), owner, tokens: 0 };
+                conditions.push(Bag::one(controller.add_place(never), 1));
+            }
+            guarded.push((transition, conditions));
+        }
+        for (transition, conditions) in guarded.into_iter().rev() {
+            let unguarded = controller.moves[transition].clone();
+            let moves = conditions.into_iter().map(|reads| Move { reads, ..unguarded.clone() });
+            controller.moves.splice(transition.index()..=transition.index(), moves);
+        }
+        Ok(())
+    }
+
+    /// An upper bound on a place is a lower one on its free room, which is added when it is first needed.
+    fn read_arc(
+        &self,
+        controller: &mut Controller,
+        owner: DeviceId,
+        count: usize,
+        level: i64,
+    ) -> Result<(PlaceId, u64), Overflow> {
+        let place = self.variables[count % self.variables.len()];
+        if count < self.variables.len() {
+            return Ok((place, level.unsigned_abs()));
+        }
+        let most = self.kept.states.iter().map(|&state| self.explored.tokens(state, place)).max().unwrap_or(0);
+        let purpose = Purpose::Room { place, most: most.unsigned_abs() };
+        let known = controller.place_ids().find(|(_, added)| added.purpose == purpose).map(|(room, _)| room);
+        let sum = Monitor { weights: vec![(place, 1)], bound: most };
+        let room = known.map_or_else(|| controller.add_sum(self.explored.plant, owner, &sum, purpose), Ok)?;
+        Ok((room, (most + level).unsigned_abs()))
+    }
 }

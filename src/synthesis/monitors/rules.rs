@@ -2,8 +2,9 @@
 
 use super::cover::{self, Cover};
 use super::explored::{Explored, Kept};
+use super::guards::Guards;
 use super::separate::Separator;
-use super::{across, guards, prevented};
+use super::{across, prevented};
 use crate::analysis::{Budget, Exceeded};
 use crate::control::{Controller, Purpose};
 use crate::synthesis::outcome::RuleUse;
@@ -54,12 +55,12 @@ pub(super) fn distributed(
 }
 
 pub(super) fn controller(explored: &Explored<'_>, kept: &Kept, cover: Cover) -> Result<Controller, Exceeded> {
-    let mut controller = Controller::unrestricted(explored.plant);
-    for (device, monitor) in cover.monitors {
+    let (mut controller, mut monitors) = (Controller::unrestricted(explored.plant), cover.monitors);
+    let guards = (!cover.is_complete).then(|| Guards::new(explored, kept, &monitors)).transpose()?;
+    guards.iter().for_each(|guards| guards.drop_idle(&mut monitors));
+    for (device, monitor) in monitors {
         controller.add_sum(explored.plant, device, &monitor, Purpose::Monitor(monitor.clone()))?;
     }
-    if !cover.is_complete {
-        guards::add(explored, kept, &explored.variables()?, &mut controller)?;
-    }
+    guards.iter().try_for_each(|guards| guards.add_to(&mut controller))?;
     Ok(controller)
 }

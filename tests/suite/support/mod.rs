@@ -1,7 +1,9 @@
+pub mod cells;
 pub mod naive;
 pub mod oracle;
 pub mod plants;
 pub mod st;
+pub mod tally;
 
 use std::path::{Path, PathBuf};
 

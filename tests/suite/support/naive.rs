@@ -8,6 +8,8 @@ pub struct Transition {
     pub pre: Vec<i64>,
     pub post: Vec<i64>,
     pub uncontrollable: bool,
+    pub optional: bool,
+    pub device: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -53,6 +55,8 @@ impl Net {
                 pre: none.clone(),
                 post: none,
                 uncontrollable: transition.contains("<uncontrollable/>"),
+                optional: transition.contains("<optional/>"),
+                device: between(transition, "<device name=\"", "\"").map(str::to_owned),
             });
         }
         for arc in elements("arc") {
@@ -74,16 +78,21 @@ impl Net {
         let mut lines = vec![r#"<pnml><net id="n"><page id="g">"#.to_owned()];
         let own = |label: &str| format!("<toolspecific tool=\"livenet\" version=\"1\">{label}</toolspecific>");
         for ((place, agent), tokens) in self.places.iter().zip(&self.agents).zip(&self.marking) {
-            let label =
-                own(&agent.as_ref().map_or("<buffer/>".to_owned(), |agent| format!("<agent name=\"{agent}\"/>")));
+            let role = agent.as_ref().map_or("<buffer/>".to_owned(), |agent| format!("<agent name=\"{agent}\"/>"));
+            let label = if self.agents.iter().any(Option::is_some) { own(&role) } else { String::new() };
             lines.push(format!(
                 "<place id=\"{place}\"><initialMarking><text>{tokens}</text></initialMarking>\n{label}\n</place>"
             ));
         }
-        for Transition { name, pre, post, uncontrollable } in &self.transitions {
+        for Transition { name, pre, post, uncontrollable, optional, device } in &self.transitions {
+            let labels = [
+                uncontrollable.then(|| own("<uncontrollable/>")),
+                optional.then(|| own("<optional/>")),
+                device.as_ref().map(|device| own(&format!("<device name=\"{device}\"/>"))),
+            ];
             lines.push(format!(
                 "<transition id=\"{name}\">{}</transition>",
-                if *uncontrollable { own("<uncontrollable/>") } else { String::new() }
+                String::from_iter(labels.into_iter().flatten())
             ));
             for (place, (taken, given)) in self.places.iter().zip(pre.iter().zip(post)) {
                 for (source, target, weight) in
@@ -107,12 +116,15 @@ impl Net {
             .unwrap_or_else(|| panic!("no transition {name}"))
     }
 
-    pub fn agent_of(&self, transition: usize) -> &str {
-        self.agents
-            .iter()
-            .zip(&self.transitions[transition].pre)
-            .find_map(|(agent, &taken)| agent.as_deref().filter(|_| taken > 0))
-            .unwrap()
+    pub fn device_of(&self, transition: usize) -> &str {
+        let Transition { pre, device, .. } = &self.transitions[transition];
+        let agent = self.agents.iter().zip(pre).find_map(|(agent, &taken)| agent.as_deref().filter(|_| taken > 0));
+        device.as_deref().or(agent).unwrap_or("the one device")
+    }
+
+    /// The transitions that must stay live.
+    pub fn required(&self) -> impl Iterator<Item = usize> {
+        (0..self.transitions.len()).filter(|&transition| !self.transitions[transition].optional)
     }
 
     pub fn fire(&self, marking: &[i64], transition: usize) -> Option<Vec<i64>> {
@@ -147,10 +159,15 @@ impl Net {
 
     /// Whether a controller that sees everything can keep the net live.
     pub fn is_controllable(&self, graph: &Graph) -> bool {
-        let mut good = vec![true; graph.states.len()];
-        loop {
-            let before = good.clone();
-            for transition in 0..self.transitions.len() {
+        !self.best_controller(graph).is_empty()
+    }
+
+    /// The markings that the freest such controller keeps.
+    pub fn best_controller(&self, graph: &Graph) -> BTreeSet<Vec<i64>> {
+        let (mut good, mut before) = (vec![true; graph.states.len()], Vec::new());
+        while good != before {
+            before = good.clone();
+            for transition in self.required() {
                 good = can_reach(&graph.edges, &good, |fired| fired == transition);
             }
             for (state, edges) in graph.edges.iter().enumerate() {
@@ -158,10 +175,14 @@ impl Net {
                     .iter()
                     .all(|&(transition, target)| good[target] || !self.transitions[transition].uncontrollable);
             }
-            if good == before {
-                return good[0];
+        }
+        let (mut kept, mut open) = (BTreeSet::new(), vec![0]);
+        while let Some(state) = open.pop() {
+            if good[state] && kept.insert(graph.states[state].clone()) {
+                open.extend(graph.edges[state].iter().map(|edge| edge.1));
             }
         }
+        kept
     }
 
     /// For each transition of a closed loop, the transition of this plant that it copies.
@@ -201,13 +222,13 @@ impl Net {
             for (copy, original) in closed.transitions.iter().zip(&originals) {
                 let inputs: Vec<usize> = (0..owners.len()).filter(|&place| copy.pre[place] > 0).collect();
                 if let Some(agent) =
-                    original.map(|own| self.agent_of(own)).or(inputs.iter().find_map(|&place| owners[place]))
+                    original.map(|own| self.device_of(own)).or(inputs.iter().find_map(|&place| owners[place]))
                 {
                     inputs.iter().for_each(|&place| {
                         assert_eq!(
                             *owners[place].get_or_insert(agent),
                             agent,
-                            "two agents take from {}",
+                            "two devices take from {}",
                             closed.places[place]
                         )
                     });
@@ -217,9 +238,9 @@ impl Net {
         let graph = closed.explore(2_000_000).expect("the closed loop is too large");
         let everywhere = vec![true; graph.states.len()];
         for (own, transition) in self.transitions.iter().enumerate() {
-            assert_eq!(
-                can_reach(&graph.edges, &everywhere, |copy| originals[copy] == Some(own)),
-                everywhere,
+            assert!(
+                transition.optional
+                    || can_reach(&graph.edges, &everywhere, |copy| originals[copy] == Some(own)) == everywhere,
                 "{} can be lost",
                 transition.name
             );

@@ -71,7 +71,7 @@ impl<'a> Oracle<'a> {
             edges.push(out);
         }
         let everywhere = vec![true; states.len()];
-        for transition in (0..self.plant.transitions.len()).filter(|_| edges.len() == states.len()) {
+        for transition in self.plant.required().filter(|_| edges.len() == states.len()) {
             assert_eq!(can_reach(&edges, &everywhere, |fired| fired == transition), everywhere);
         }
         edges.len() == states.len()

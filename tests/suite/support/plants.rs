@@ -67,7 +67,7 @@ impl Builder {
             name: format!("t{}", self.net.transitions.len()),
             pre: vec![0; MAX_PLACES],
             post: vec![0; MAX_PLACES],
-            uncontrollable: false,
+            ..Transition::default()
         };
         (transition.pre[from], transition.post[to]) = (1, 1);
         self.net.transitions.push(transition);
