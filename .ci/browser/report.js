@@ -59,8 +59,15 @@ for (const name of ["cars", "shared-steps", "split-join", "two-products"]) {
   assert.match(await status(), /^Deadlock/);
 }
 
+// A plant that is no SSP: the page states each rule, and names the one that holds a transition.
+const crossing = await open(fixture("resources/crossing"));
+for (const { rule } of crossing.monitors) assert.ok((await page.locator("#rules").innerText()).includes(rule));
+for (const transition of crossing.as_drawn.trace) if (!(await status()).startsWith("Held back")) await click(transition);
+assert.match(await status(), /^Held back: \S+ would break monitor\d: .* <= \d/);
+await shoot("crossing");
+
 // The page's token game and `simulate` are two programs, and must agree.
-for (const [name, strategy] of [["paper/shared-steps", "permissive"], ["hard/no-check-transition", "quota"], ["hard/one-token-too-many", "order"]]) {
+for (const [name, strategy] of [["paper/shared-steps", "permissive"], ["hard/no-check-transition", "quota"], ["hard/one-token-too-many", "order"], ["resources/not-convex", "auto"], ["resources/devices02", "auto"]]) {
   await open(fixture(name), strategy);
   for (const step of run("simulate", fixture(name), "--steps", "30", "--strategy", strategy).steps) {
     if (step.fired) await click(step.fired);

@@ -102,6 +102,33 @@ impl Family {
         net
     }
 
+    /// The cell of Ezpeleta, Colom and Martínez: three robots serve four machines that hold `size` parts each.
+    pub fn three_robots(size: u64) -> Self {
+        let mut net = Self::default();
+        net.route("a", &["R2.in", "M2", "R2.out"]);
+        net.route("b", &["R1", "M1", "R2.left", "M2", "R3"]);
+        net.route("b", &["R1", "M3", "R2.right", "M4", "R3"]);
+        net.route("c", &["R3", "M4", "R2", "M3", "R1"]);
+        let stores = [("a_store", size + 1), ("b_store", 4 * size + 3), ("c_store", 2 * size + 3)];
+        let units = [("R1", 1), ("R2", 1), ("R3", 1), ("M1", size), ("M2", size), ("M3", size), ("M4", size)];
+        net.known.extend(stores.into_iter().chain(units).map(|(place, tokens)| (place.to_owned(), tokens)));
+        net
+    }
+
+    /// From a product's store back to it. A part in a stage holds the machine that the stage's name begins with.
+    fn route(&mut self, product: &str, stages: &[&str]) {
+        let stages = [&["store"], stages, &["store"]].concat();
+        for step in stages.windows(2) {
+            let [from, to] = [step[0], step[1]].map(|stage| format!("{product}_{}", stage.replace('.', "_")));
+            let machines = [(step[1], -1), (step[0], 1)].into_iter().filter(|arc| arc.0 != "store");
+            let machines = machines.filter_map(|(stage, weight)| Some((stage.split('.').next()?, weight)));
+            let name = format!("{from}_to_{to}");
+            if !self.transitions.contains(&name) {
+                self.transition(&name, &[(&*from, -1), (&*to, 1)].into_iter().chain(machines).collect::<Vec<_>>());
+            }
+        }
+    }
+
     /// The Kanban system of Ciardo and Tilgner: four cells, of which the middle two work in parallel.
     pub fn kanban(cards: u64) -> Self {
         let mut net = Self::default();

@@ -1,8 +1,9 @@
-//! Measures livenet beside xmllint, spin and 4ti2, and prints the tables of `docs/performance.md`.
+//! Measures livenet beside libFAUDES, xmllint, spin and 4ti2, and prints the tables of `docs/performance.md`.
 //!
-//!     cargo bench --bench peers [-- FOLDER]
+//!     cargo bench --bench peers [-- [TABLE...] [FOLDER]]
 //!
-//! FOLDER may hold nets of the Model Checking Contest, which are then measured too.
+//! The tables are `monitors`, `synthesis`, `states` and `semiflows`; by default all. FOLDER may hold nets of the Model
+//! Checking Contest, which are then measured too.
 
 #![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
@@ -11,7 +12,7 @@ mod translate;
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
@@ -23,6 +24,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const LIVENET: &str = env!("CARGO_BIN_EXE_livenet");
 const RUNS: usize = 5;
+const TABLES: [&str; 4] = ["monitors", "synthesis", "states", "semiflows"];
 
 struct Measure {
     seconds: f64,
@@ -58,13 +60,45 @@ fn measure(folder: &Path, runs: usize, program: &str, arguments: &str) -> Result
         .ok_or("no run".into())
 }
 
+fn monitors(folder: &Path) -> Result<()> {
+    fs::write(folder.join("supcon.py"), include_str!("supcon.py"))?;
+    println!(
+        "| Three robots | Markings | Kept | Monitors | SupCon | `synth` | Ratio | Memory |\n|---|{}",
+        "--:|".repeat(7)
+    );
+    for size in [2, 3] {
+        let pnml = Family::three_robots(size).pnml(false)?;
+        fs::write(folder.join("net.pnml"), &pnml)?;
+        fs::write(folder.join("net.json"), Plain::read(pnml.as_bytes())?.json().to_string())?;
+        let own = measure(folder, RUNS, LIVENET, "synth net.pnml --format json")?;
+        let reply: Value = serde_json::from_str(&own.stdout)?;
+        // Importing the peer may print notices first.
+        let printed = measure(folder, 1, "python3", "supcon.py net.json")?.stdout;
+        let peer: Value = serde_json::from_str(printed.lines().last().unwrap_or_default())?;
+        let (freedom, seconds) = (&reply["freedom"], peer["seconds"].as_f64().ok_or("no time")?);
+        if peer["kept"] != freedom["kept"] {
+            return Err(format!("SupCon keeps {}, and livenet {}", peer["kept"], freedom["kept"]).into());
+        }
+        println!(
+            "| {size} parts per machine | {} | {} | {} | {seconds:.2} s | {:.2} s | {:.1} | {:.0} MiB |",
+            freedom["plant"],
+            freedom["kept"],
+            reply["monitors"].as_array().map_or(0, Vec::len),
+            own.seconds,
+            seconds / own.seconds,
+            own.bytes / 1_048_576.0
+        );
+    }
+    Ok(())
+}
+
 fn synthesis(folder: &Path) -> Result<()> {
     let synth = |net: Family, labelled: bool| {
         fs::write(folder.join("net.pnml"), net.pnml(labelled)?)?;
         measure(folder, RUNS, LIVENET, "synth net.pnml")
     };
     println!(
-        "| `synth`, 10,000 agents | File | xmllint | livenet | Ratio | Memory | 1,000 agents | Growth |\n|---|--:|--:|--:|--:|--:|--:|--:|"
+        "\n| `synth`, 10,000 agents | File | xmllint | livenet | Ratio | Memory | 1,000 agents | Growth |\n|---|--:|--:|--:|--:|--:|--:|--:|"
     );
     for (name, family) in [("products", Family::products as fn(usize) -> Family), ("assembly", Family::assembly)] {
         for labelled in [true, false] {
@@ -144,21 +178,33 @@ fn semiflows(folder: &Path, name: &str, pnml: &[u8]) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let contest = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).map(PathBuf::from);
+    let arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
+    let (tables, folders): (Vec<String>, Vec<String>) = arguments.partition(|word| TABLES.contains(&word.as_str()));
+    let is_wanted = |table: &str| tables.is_empty() || tables.iter().any(|named| named == table);
     let from_contest =
-        |name: &'static str| Some((name, fs::read(contest.as_ref()?.join(format!("{name}.pnml"))).ok()?));
+        |name: &'static str| Some((name, fs::read(Path::new(folders.first()?).join(format!("{name}.pnml"))).ok()?));
     let temporary = tempfile::tempdir()?;
     let folder = temporary.path();
-    synthesis(folder)?;
-    println!(
-        "\n| `analyze --states` | Markings | spin | livenet | Ratio | spin, bytes each | livenet, bytes each |\n|---|--:|--:|--:|--:|--:|--:|"
-    );
-    states(folder, "kanban, 5 cards", Family::kanban(5).pnml(false)?.as_bytes())?;
-    ["Kanban-PT-00005", "FMS-PT-00005", "Railroad-PT-010"]
-        .into_iter()
-        .filter_map(from_contest)
-        .try_for_each(|(name, pnml)| states(folder, name, &pnml))?;
-    println!("\n| `analyze --t-semiflows` | Semiflows | Same vectors | 4ti2 | livenet |\n|---|--:|---|--:|--:|");
-    semiflows(folder, "products, 150 agents", Family::products(150).pnml(true)?.as_bytes())?;
-    from_contest("Peterson-PT-2").map_or(Ok(()), |(name, pnml)| semiflows(folder, name, &pnml))
+    if is_wanted("monitors") {
+        monitors(folder)?;
+    }
+    if is_wanted("synthesis") {
+        synthesis(folder)?;
+    }
+    if is_wanted("states") {
+        println!(
+            "\n| `analyze --states` | Markings | spin | livenet | Ratio | spin, bytes each | livenet, bytes each |\n|---|--:|--:|--:|--:|--:|--:|"
+        );
+        states(folder, "kanban, 5 cards", Family::kanban(5).pnml(false)?.as_bytes())?;
+        ["Kanban-PT-00005", "FMS-PT-00005", "Railroad-PT-010"]
+            .into_iter()
+            .filter_map(from_contest)
+            .try_for_each(|(name, pnml)| states(folder, name, &pnml))?;
+    }
+    if is_wanted("semiflows") {
+        println!("\n| `analyze --t-semiflows` | Semiflows | Same vectors | 4ti2 | livenet |\n|---|--:|---|--:|--:|");
+        semiflows(folder, "products, 150 agents", Family::products(150).pnml(true)?.as_bytes())?;
+        from_contest("Peterson-PT-2").map_or(Ok(()), |(name, pnml)| semiflows(folder, name, &pnml))?;
+    }
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! A net in the input formats of spin and 4ti2.
+//! A net in the input formats of spin, 4ti2 and `supcon.py`.
 
 use std::collections::BTreeMap;
 
@@ -61,6 +61,13 @@ impl Plain {
             text += &format!(":: d_step {{ {guard}true -> {effect}skip }}\n");
         }
         text + "od\n}\n"
+    }
+
+    pub fn json(&self) -> Value {
+        let marking: Vec<i64> = self.places.iter().map(|place| place.1).collect();
+        let transitions: Vec<_> =
+            self.transitions.iter().map(|(_, arcs)| arcs.each_ref().map(Vec::from_iter)).collect();
+        serde_json::json!({"marking": marking, "transitions": transitions})
     }
 
     pub fn incidence_matrix(&self) -> String {

@@ -10,16 +10,17 @@ pub const PAGES: &str = include_str!("editors/pages.pnml");
 pub const PROM: &str = include_str!("editors/prom.pnml");
 pub const NET: &str = include_str!("editors/tina.net");
 pub const NDR: &str = include_str!("editors/tina.ndr");
+pub const PFLOW: &str = include_str!("editors/petrinator.pflow");
 
-fn convert(model: impl AsRef<[u8]>, format: Format) -> livenet::Output {
+pub fn convert(model: impl AsRef<[u8]>, format: Format) -> livenet::Output {
     Model::read("model", model.as_ref()).unwrap().convert(format).unwrap()
 }
 
-fn assert_holds(text: &str, parts: &[&str]) {
+pub fn assert_holds(text: &str, parts: &[&str]) {
     parts.iter().for_each(|part| assert!(text.contains(part), "{part} is not in\n{text}"));
 }
 
-fn refusal(model: impl AsRef<[u8]>) -> (&'static str, String) {
+pub fn refusal(model: impl AsRef<[u8]>) -> (&'static str, String) {
     let error = Model::read("model", model.as_ref()).unwrap_err();
     let first = &error.diagnostics()[0];
     assert!(first.position().is_some() && !first.help().is_empty(), "{error}");

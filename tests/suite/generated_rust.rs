@@ -3,10 +3,9 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-use fastrand::Rng;
 use livenet::{Artifact, Design, Strategy};
 
-use crate::round_trips::with_awkward_names;
+use crate::round_trips::awkward_designs;
 use crate::support::naive::Net;
 use crate::support::oracle::Oracle;
 use crate::support::*;
@@ -126,15 +125,13 @@ fn it_matches_the_closed_loop_also_over_a_bad_network() {
             buffers.iter().map(|&buffer| belief.first().unwrap()[buffer].to_string()).collect::<Vec<_>>()
         );
     }
-    assert!(complete >= 40);
+    assert!(complete >= 60);
 }
 
 /// rustfmt and clippy are optional parts of a toolchain, so `.ci/run` asks for them by `LIVENET_LINT`.
 #[test]
 fn any_name_gives_clean_code() {
-    let awkward = (0..25).filter_map(|seed| {
-        synthesize(&with_awkward_names(&plants::plant(seed, true), &mut Rng::with_seed(seed)), Strategy::Auto).ok()
-    });
+    let awkward = awkward_designs(25);
     let lone = synthesize("pl idle (1)\ntr tick idle -> idle\n", Strategy::Auto).unwrap();
     let designs: Vec<Design> = awkward.chain([lone]).collect();
     assert!(designs.len() > 8);

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use livenet::{Artifact, Design, Model, Strategy};
 
-use crate::round_trips::with_awkward_names;
+use crate::round_trips::awkward_designs;
 use crate::support::naive::Net;
 use crate::support::oracle::Oracle;
 use crate::support::st::{Instance, load};
@@ -54,7 +54,7 @@ fn every_sequence_of_requests_matches_the_closed_loop() {
             let mut system = before.clone();
             assert!(request(&mut system, &plant.transitions[transition].name));
             settle(&mut system);
-            let allowed = permitted(&[&system], &plant);
+            let allowed = permitted(&[&system], plant);
             let held = (0..plant.transitions.len())
                 .find(|other| !allowed.contains(other) && !plant.transitions[*other].uncontrollable);
             assert!(
@@ -64,14 +64,14 @@ fn every_sequence_of_requests_matches_the_closed_loop() {
             let key = system.values(&["here", "n_", "c_"]);
             (system, allowed, key)
         };
-        let start = system(&design);
-        complete += usize::from(Oracle::new(&plant, closed_loop(&design)).compare(
+        let start = system(design);
+        complete += usize::from(Oracle::new(plant, closed_loop(design)).compare(
             start.clone(),
             fire,
-            permitted(&[&start], &plant),
+            permitted(&[&start], plant),
         ));
     }
-    assert!(complete >= 40);
+    assert!(complete >= 60);
 }
 
 #[test]
@@ -79,9 +79,9 @@ fn late_repeated_and_lost_updates_do_no_harm_across_the_wrap() {
     for (name, plant, design) in designs_to_run() {
         println!("{name}");
         let (oracle, mut random, mut agents) =
-            (Oracle::new(&plant, closed_loop(&design)), Rng::with_seed(5), blocks(&design));
+            (Oracle::new(plant, closed_loop(design)), Rng::with_seed(5), blocks(design));
         agents.pop();
-        let table = render(&design, Artifact::Signals).to_lowercase();
+        let table = render(design, Artifact::Signals).to_lowercase();
         let block = |name: &str| agents.iter().position(|agent| agent.0 == name).unwrap();
         let wires: Vec<_> = table
             .lines()
@@ -104,7 +104,7 @@ fn late_repeated_and_lost_updates_do_no_harm_across_the_wrap() {
                 }
             }
             agents.iter_mut().for_each(Instance::scan);
-            let Some(transition) = random.choice(permitted(&agents.iter().collect::<Vec<_>>(), &plant)) else {
+            let Some(transition) = random.choice(permitted(&agents.iter().collect::<Vec<_>>(), plant)) else {
                 continue;
             };
             let name = &plant.transitions[transition].name;
@@ -119,7 +119,7 @@ fn late_repeated_and_lost_updates_do_no_harm_across_the_wrap() {
             }
             agents.iter_mut().for_each(Instance::scan);
         }
-        assert_eq!(permitted(&agents.iter().collect::<Vec<_>>(), &plant), oracle.permitted(&belief));
+        assert_eq!(permitted(&agents.iter().collect::<Vec<_>>(), plant), oracle.permitted(&belief));
         for buffer in (0..plant.places.len()).filter(|&place| plant.agents[place].is_none()) {
             let level = format!("lvl_{}", plant.places[buffer]);
             assert_eq!(
@@ -212,14 +212,11 @@ fn retain_survives_a_power_cut_and_a_lone_restart_is_noticed() {
 
 #[test]
 fn any_name_is_safe_and_a_third_party_parser_agrees() {
-    let awkward = (0..40).filter_map(|seed| {
-        synthesize(&with_awkward_names(&plants::plant(seed, true), &mut Rng::with_seed(seed)), Strategy::Auto).ok()
-    });
-    let designs: Vec<Design> = awkward.chain(designs_to_run().into_iter().map(|run| run.2)).collect();
-    assert!(designs.len() > 55);
-    for design in designs {
-        let text = render(&design, Artifact::StructuredText);
-        let mut program = load(&(text.clone() + &render(&design, Artifact::SelfTest))).pop().unwrap().1;
+    let awkward: Vec<Design> = awkward_designs(40).collect();
+    assert!(awkward.len() > 30);
+    for design in awkward.iter().chain(designs_to_run().iter().map(|run| &run.2)) {
+        let text = render(design, Artifact::StructuredText);
+        let mut program = load(&(text.clone() + &render(design, Artifact::SelfTest))).pop().unwrap().1;
         (0..101).for_each(|_| program.scan());
         assert_eq!(program.get("passed"), 1);
         for block in text.split_inclusive("\nEND_FUNCTION_BLOCK\n") {
@@ -252,7 +249,10 @@ fn events_count_even_when_news_of_their_tokens_is_late() {
 #[test]
 fn random_plants_run_as_their_closed_loops_do_and_never_fault() {
     let mut compared = 0;
-    for plant in (0..300).map(|seed| plants::plant(seed, true)).filter(|plant| plant.explore(300).is_some()) {
+    let cells = (0..100).map(|seed| cells::plant(seed, true, 1 + seed as usize % 4));
+    for plant in
+        (0..300).map(|seed| plants::plant(seed, true)).chain(cells).filter(|plant| plant.explore(300).is_some())
+    {
         let Ok(design) = synthesize(&plant.to_pnml(), Strategy::Auto) else { continue };
         let fire = |before: &Instance, transition: usize| {
             let mut system = before.clone();
@@ -269,5 +269,5 @@ fn random_plants_run_as_their_closed_loops_do_and_never_fault() {
             permitted(&[&start], &plant),
         ));
     }
-    assert!(compared > 50);
+    assert!(compared > 100);
 }

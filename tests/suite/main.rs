@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
 mod command_line;
+mod devices;
 mod diagnostics;
 mod formats;
 mod generated_rust;
@@ -13,7 +14,9 @@ mod inference;
 mod monitors;
 mod paper;
 mod permissive;
+mod pflow;
 mod random_cells;
 mod random_plants;
+mod released;
 mod round_trips;
 mod support;

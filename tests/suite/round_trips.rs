@@ -1,13 +1,13 @@
 //! Seeded properties of reading and writing.
 
 use fastrand::Rng;
-use livenet::{Artifact, Format, Model, Strategy};
+use livenet::{Artifact, Design, Format, Model, Strategy};
 
-use crate::formats::{NDR, NET, PAGES, PIPE, PROM};
+use crate::formats::{NDR, NET, PAGES, PFLOW, PIPE, PROM};
 use crate::support::naive::Net;
 use crate::support::*;
 
-const FORMATS: [Format; 5] = [Format::Iso, Format::Pipe, Format::Tina, Format::Net, Format::Ndr];
+const FORMATS: [Format; 6] = [Format::Iso, Format::Pipe, Format::Tina, Format::Net, Format::Ndr, Format::Pflow];
 pub const AWKWARD: [&str; 22] = [
     "step",
     "STEP",
@@ -41,8 +41,8 @@ fn convert(model: &str, format: Format) -> String {
         .text
 }
 
-/// The net's PNML with awkward names for its nodes and agents.
-pub fn with_awkward_names(net: &Net, random: &mut Rng) -> String {
+/// The net's PNML with awkward names for its nodes, agents and devices.
+fn with_awkward_names(net: &Net, random: &mut Rng) -> String {
     let escape =
         |name: &str| name.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
     let mut names: Vec<String> =
@@ -57,7 +57,19 @@ pub fn with_awkward_names(net: &Net, random: &mut Rng) -> String {
             );
         }
     }
-    (0..3).fold(text, |text, agent| text.replace(&format!("\"agent{agent}\""), &format!("\"{}\"", names[agent])))
+    let owners = ["agent0", "agent1", "agent2", "plc0", "plc1", "plc2"].iter().zip(&names);
+    owners.fold(text, |text, (owner, name)| text.replace(&format!("\"{owner}\""), &format!("\"{name}\"")))
+}
+
+/// For the SSPs and the small cells of so many seeds that have a controller.
+pub fn awkward_designs(seeds: u64) -> impl Iterator<Item = Design> {
+    (0..seeds).flat_map(|seed| {
+        let cell = Some(cells::plant(seed, true, 3)).filter(|cell| cell.explore(200).is_some());
+        let named = move |plant: Net| with_awkward_names(&plant, &mut Rng::with_seed(seed));
+        cell.into_iter()
+            .chain([plants::plant(seed, true)])
+            .filter_map(move |plant| synthesize(&named(plant), Strategy::Auto).ok())
+    })
 }
 
 fn anonymous(mut net: Net) -> Net {
@@ -69,7 +81,8 @@ fn anonymous(mut net: Net) -> Net {
 #[test]
 fn write_then_read_is_the_identity_and_a_second_trip_changes_no_byte() {
     for seed in 0..60 {
-        let text = with_awkward_names(&plants::plant(seed, true), &mut Rng::with_seed(seed));
+        let plant = if seed % 3 == 0 { cells::plant(seed / 3, true, 3) } else { plants::plant(seed, true) };
+        let text = with_awkward_names(&plant, &mut Rng::with_seed(seed));
         let expected = anonymous(Net::parse(&text));
         for format in FORMATS {
             let written = convert(&text, format);
@@ -79,7 +92,7 @@ fn write_then_read_is_the_identity_and_a_second_trip_changes_no_byte() {
         }
     }
     for (sample, format) in
-        [PIPE, PAGES, PROM, NET, NDR].into_iter().flat_map(|sample| FORMATS.map(|format| (sample, format)))
+        [PIPE, PAGES, PROM, NET, NDR, PFLOW].into_iter().flat_map(|sample| FORMATS.map(|format| (sample, format)))
     {
         let written = convert(sample, format);
         assert_eq!(convert(&written, format), written);
@@ -88,8 +101,15 @@ fn write_then_read_is_the_identity_and_a_second_trip_changes_no_byte() {
 
 #[test]
 fn an_enriched_file_gives_the_same_controller_and_the_same_file() {
-    let models = ["paper/shared-steps", "paper/split-join", "hard/quota-trap", "hard/inspection"]
-        .map(|name| without_labels(&fixture(name)));
+    let models = [
+        "paper/shared-steps",
+        "paper/split-join",
+        "hard/quota-trap",
+        "hard/inspection",
+        "resources/not-convex",
+        "resources/devices02",
+    ]
+    .map(|name| without_labels(&fixture(name)));
     for (model, dialect) in
         models.iter().map(String::as_str).chain([PIPE, PAGES]).flat_map(|model| FORMATS.map(|format| (model, format)))
     {
@@ -125,7 +145,7 @@ fn truncated_or_mangled_input_never_panics() {
     let pieces: [&[u8]; 12] =
         [b"<", b">", b"\"", b"&", b"{", b"\\", b"\n", b"\xff", b"\0", b"-", b"99999999999999999999", b"4000000000"];
     let mut random = Rng::with_seed(1);
-    for sample in [PIPE, PAGES, PROM, NET, NDR].map(str::as_bytes) {
+    for sample in [PIPE, PAGES, PROM, NET, NDR, PFLOW].map(str::as_bytes) {
         (0..sample.len()).step_by(7).for_each(|length| exercise(&sample[..length]));
         for _ in 0..500 {
             let mut bytes = sample.to_vec();

@@ -54,10 +54,10 @@ pub(crate) fn resolve(document: &mut Document, source: &str) {
                 continue;
             }
             let Some((claim, names)) = parse_line(line, &table) else {
-                faults.extend(misspelt_keyword(line, &table).map(|(word, keyword)| {
+                faults.extend(misspelt_keyword(line, &table).map(|(word, meant)| {
                     Diagnostic::new(Code::BadLabel, format!("{} is not a label", quoted(word)))
                         .at(locate(word), "here")
-                        .with_help(format!("did you mean `{keyword}`?"))
+                        .with_help(format!("did you mean `{meant}`?"))
                 }));
                 locate(line);
                 continue;
@@ -85,6 +85,9 @@ fn misspelt_keyword<'a>(line: &'a str, table: &NameTable) -> Option<(&'a str, &'
     let word = head.split_whitespace().next()?;
     let lists_nodes =
         !rest.trim().is_empty() && rest.split_whitespace().all(|name| table.contains_key(name.trim_end_matches(',')));
+    if lists_nodes && head.trim() == "device" {
+        return Some((word, "device NAME"));
+    }
     let keyword = closest(word, KEYWORDS).filter(|&keyword| lists_nodes && keyword != word)?;
     (head.split_whitespace().count() == if matches!(keyword, "agent" | "device") { 2 } else { 1 })
         .then_some((word, keyword))

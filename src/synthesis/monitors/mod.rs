@@ -3,7 +3,7 @@
 //! The markings to keep come from the plant's graph (Ramadge and Wonham), and the rules from separating them from
 //! those just outside (Uzam; Ghaffari, Rezg and Xie; Chen, Li, Khalgui and Mosbahi).
 //!
-//! Parts `a` use `M1` and then `M2`, and parts `b` the other way round. Of the 9 markings, the one with `a` in `M1`
+//! Parts `a` use `M1` and then `M2`, and parts `b` the other way round. Of the 8 markings, the one with `a` in `M1`
 //! and `b` in `M2` is dead. `a_M1 + b_M2 <= 1` fails there and holds in all others, so one place is the controller.
 
 mod across;
@@ -11,6 +11,7 @@ mod cover;
 mod diagram;
 mod explored;
 mod guards;
+mod more_tokens;
 mod no_controller;
 mod permits;
 mod prevented;

@@ -6,6 +6,7 @@ pub mod st;
 pub mod tally;
 
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use livenet::{Artifact, Design, Model, Options, Strategy};
 use serde_json::Value;
@@ -47,6 +48,28 @@ pub fn known() -> Vec<Known> {
     include_str!("../../../fixtures/EXPECTED.tsv").lines().skip(1).map(row).collect()
 }
 
+/// A row of `fixtures/resources/EXPECTED.tsv`.
+pub struct Resource {
+    pub name: String,
+    pub markings: usize,
+    pub best: usize,
+    pub monitors: Option<usize>,
+}
+
+pub fn resources() -> Vec<Resource> {
+    let row = |line: &str| {
+        let cells: Vec<&str> = line.split('\t').collect();
+        let (name, number) = (cells[0].trim_end_matches(".pnml"), |index: usize| cells[index].parse().ok());
+        Resource {
+            name: format!("resources/{name}"),
+            markings: number(1).unwrap(),
+            best: number(5).unwrap(),
+            monitors: number(6),
+        }
+    };
+    include_str!("../../../fixtures/resources/EXPECTED.tsv").lines().skip(1).map(row).collect()
+}
+
 pub fn options(strategy: Strategy) -> Options {
     let mut options = Options::default();
     options.strategy = strategy;
@@ -69,8 +92,14 @@ pub fn without_labels(pnml: &str) -> String {
     pnml.lines().filter(|line| !line.contains("<agent ") && !line.contains("<buffer/>")).collect::<Vec<_>>().join("\n")
 }
 
+pub fn designs_to_run() -> &'static [(String, naive::Net, Design)] {
+    static DESIGNS: LazyLock<Vec<(String, naive::Net, Design)>> =
+        LazyLock::new(|| designs_for_ssps().into_iter().chain(designs_with_rules()).collect());
+    &DESIGNS
+}
+
 /// The paper's nets, the hard ones and 30 random ones, with a mix of strategies.
-pub fn designs_to_run() -> Vec<(String, naive::Net, Design)> {
+fn designs_for_ssps() -> Vec<(String, naive::Net, Design)> {
     let controllable = known().into_iter().filter(|row| row.best > 0).take(4 + 10 + 30).enumerate();
     let design = |(index, row): (usize, Known)| {
         let strategy = if row.markings > 700 {
@@ -83,6 +112,29 @@ pub fn designs_to_run() -> Vec<(String, naive::Net, Design)> {
         (row.name, naive::Net::parse(&text), design)
     };
     controllable.map(design).collect()
+}
+
+/// The small known plants with shared machines, and the first few random ones for each kind of rule.
+fn designs_with_rules() -> Vec<(String, naive::Net, Design)> {
+    let known =
+        resources().into_iter().filter(|row| row.markings < 400 && row.name != "resources/two-robots").map(|row| {
+            let text = fixture(&row.name);
+            (row.name, naive::Net::parse(&text), synthesize(&text, Strategy::Auto).unwrap())
+        });
+    let mut designs: Vec<_> = known.collect();
+    let mut wanted = [["monitor1:"; 6].as_slice(), &["guard:"; 3], &["permit:"; 4]].concat();
+    for seed in 0.. {
+        let plant = cells::plant(seed, true, if seed % 2 == 0 { 1 } else { 3 });
+        let design = plant.explore(200).and_then(|_| synthesize(&plant.to_pnml(), Strategy::Auto).ok());
+        let code = design.as_ref().map_or(String::new(), |design| render(design, Artifact::Rust));
+        if let Some(at) = wanted.iter().rposition(|kind| code.contains(&format!("//   {kind}"))) {
+            designs.push((format!("{} seed {seed}", wanted.remove(at)), plant, design.unwrap()));
+        }
+        if wanted.is_empty() {
+            break;
+        }
+    }
+    designs
 }
 
 pub struct Ran {
