@@ -1,13 +1,13 @@
-//! Finds the agents and buffers in a Petri net, synthesizes a distributed controller that keeps it
-//! live, proves it, and writes PNML, Structured Text or Rust.
+//! Synthesizes a controller that keeps a bounded Petri net live, on one device or several, proves it,
+//! and writes PNML, Structured Text or Rust.
 //!
 //! The library does no I/O: bytes go in and text comes out.
 //!
 //! ```
 //! use livenet::{Artifact, Model, Options};
 //!
-//! let bytes = include_bytes!("../fixtures/paper/shared-steps.pnml");
-//! let design = Model::read("shared-steps.pnml", bytes)?.synthesize(&Options::default())?;
+//! let bytes = include_bytes!("../fixtures/workshop.net");
+//! let design = Model::read("workshop.net", bytes)?.synthesize(&Options::default())?;
 //! assert!(design.render(Artifact::StructuredText)?.text.contains("FUNCTION_BLOCK"));
 //! # Ok::<(), livenet::Error>(())
 //! ```

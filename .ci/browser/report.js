@@ -63,7 +63,7 @@ for (const name of ["cars", "shared-steps", "split-join", "two-products"]) {
 const crossing = await open(fixture("resources/crossing"));
 for (const { rule } of crossing.monitors) assert.ok((await page.locator("#rules").innerText()).includes(rule));
 for (const transition of crossing.as_drawn.trace) if (!(await status()).startsWith("Held back")) await click(transition);
-assert.match(await status(), /^Held back: \S+ would break monitor\d: .* <= \d/);
+assert.match(await status(), /^Held back: \S+ needs monitor\d .*what is left of .* <= \d/);
 await shoot("crossing");
 
 // The page's token game and `simulate` are two programs, and must agree.

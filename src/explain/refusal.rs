@@ -211,24 +211,23 @@ fn no_round(names: Names<'_>, starving: &[TransitionId], trap: &Trap, remedy: &R
         (true, false) => format!("; every run ends in trouble, the shortest in a deadlock {when}"),
         (false, _) => format!("; {when}, the plant loses {} for good", names.list(&trap.lost)),
     };
+    let or_label = |transitions: &[TransitionId], helps: bool| {
+        let shown = transitions.iter().map(|&transition| names.transition(transition).shown.as_str());
+        let line = labels::write_line(&Claim::Optional, shown);
+        if helps { format!(", or if that is meant, add the label `{line}`") } else { String::new() }
+    };
     let help = match remedy {
         Remedy::Tokens(extra) => return with_tokens(names, diagnostic, Some(extra)),
-        Remedy::Unknown => {
-            "no small addition of tokens helps; check that every route gives back all that it takes".to_owned()
-        }
-        Remedy::Redraw { finite, optional_helps } => {
-            let cause = format!(
-                "no tokens would help: {} can fire only finitely often, since nothing gives back what is taken",
-                names.list(finite)
-            );
-            let line = labels::write_line(
-                &Claim::Optional,
-                finite.iter().map(|&transition| names.transition(transition).shown.as_str()),
-            );
-            let or_label =
-                if *optional_helps { format!(", or if that is meant, add the label `{line}`") } else { String::new() };
-            format!("{cause}\ndraw the way back or correct the weights{or_label}")
-        }
+        Remedy::Unknown { optional_helps } => format!(
+            "no small addition of tokens was found to help\ncheck the weights on the transitions that starve{}",
+            or_label(starving, *optional_helps)
+        ),
+        Remedy::Redraw { finite, optional_helps } => format!(
+            "no tokens would help: {} can fire only finitely often, since nothing gives back what is taken\n\
+             draw the way back or correct the weights{}",
+            names.list(finite),
+            or_label(finite, *optional_helps)
+        ),
     };
     diagnostic.with_help(help).into()
 }

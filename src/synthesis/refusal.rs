@@ -64,7 +64,10 @@ pub(crate) enum Remedy {
         finite: Vec<TransitionId>,
         optional_helps: bool,
     },
-    Unknown,
+    /// No tokens were found. The label `optional` would be for those that starve.
+    Unknown {
+        optional_helps: bool,
+    },
 }
 
 /// Tokens with which a controller would exist.

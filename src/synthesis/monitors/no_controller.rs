@@ -23,15 +23,16 @@ pub(super) fn refusal(
     let repeatable = linear::t_system(net).widest_support().unwrap_or_else(|_| vec![true; net.transition_count()]);
     let finite: Vec<TransitionId> =
         net.transitions().filter(|&transition| !repeatable[transition] && !plant.optional[transition]).collect();
-    let remedy = if finite.is_empty() {
-        extra().map_or(Remedy::Unknown, Remedy::Tokens)
-    } else {
+    let optional_helps = |transitions: &[TransitionId]| {
         let mut lenient = plant.clone();
-        finite.iter().for_each(|&transition| lenient.optional[transition] = true);
+        transitions.iter().for_each(|&transition| lenient.optional[transition] = true);
         let labels = lenient.own_labels();
-        let optional_helps = labels.count > 0
-            && explored.graph.controllable(explored.graph.everywhere(), &labels, &plant.uncontrollable)[0];
-        Remedy::Redraw { finite, optional_helps }
+        labels.count > 0 && explored.graph.controllable(explored.graph.everywhere(), &labels, &plant.uncontrollable)[0]
+    };
+    let remedy = if finite.is_empty() {
+        extra().map_or_else(|| Remedy::Unknown { optional_helps: optional_helps(&starving) }, Remedy::Tokens)
+    } else {
+        Remedy::Redraw { optional_helps: optional_helps(&finite), finite }
     };
     Refusal::NoRound { starving, trap, remedy }
 }
