@@ -14,7 +14,7 @@ CASE pick OF
     pick := {{ step.number }};
 {%- endif %}
 {%- if step.is_event %}
-    due_{{ step.name }} := FALSE;
+    due_{{ step.name }} := due_{{ step.name }} - 1;
 {%- else if step.choices > 1 %}
     rank_{{ step.name }} := {{ step.choices - 1 }};
 {%- endif %}

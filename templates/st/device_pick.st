@@ -3,16 +3,15 @@ pick := 0;
 oldest := {{ steps.len() }};
 {%- for step in steps %}{% if step.is_event %}
 IF evt_{{ step.name }} AND NOT was_{{ step.name }} AND NOT reset THEN
-  IF due_{{ step.name }} THEN trouble := 1; END_IF;
-  due_{{ step.name }} := TRUE;
+  IF due_{{ step.name }} >= {{ step.backlog }} THEN trouble := 1; ELSE due_{{ step.name }} := due_{{ step.name }} + 1; END_IF;
 END_IF;
 was_{{ step.name }} := evt_{{ step.name }};
-IF due_{{ step.name }} AND {{ step.possible }} AND (pick = 0) AND (trouble = 0) THEN pick := {{ step.number }}; END_IF;
+IF (due_{{ step.name }} > 0) AND {{ step.possible }} AND (pick = 0) AND (trouble = 0) THEN pick := {{ step.number }}; END_IF;
 {%- endif %}{% endfor %}
 {%- if has_events %}
 (* An event has happened, even if news of its tokens is late. {% if has_states %}One from another place{% else %}One that lacks this device's own tokens{% endif %} cannot have. *)
 {%- for step in steps %}{% if step.is_event %}
-IF due_{{ step.name }} AND (pick = 0) THEN trouble := 1; END_IF;
+IF (due_{{ step.name }} > 0) AND (pick = 0) THEN trouble := 1; END_IF;
 {%- endif %}{% endfor %}
 busy := (pick <> 0) OR (trouble <> 0);
 {%- endif %}

@@ -189,6 +189,19 @@ fn events_go_first_count_once_and_fault_where_impossible() {
 }
 
 #[test]
+fn events_that_come_faster_than_one_per_scan_wait_their_turn() {
+    let chutes = ["a", "b", "c"].map(|chute| {
+        format!("pl {chute}_full (4)\ntr drop_{chute} : {{device=plc; uncontrollable}} {chute}_full -> bin\ntr fill_{chute} bin -> {chute}_full\n")
+    });
+    let mut device = system(&synthesize(&chutes.concat(), Strategy::Auto).unwrap());
+    for scan in 0..16 {
+        device.set_all(&["evt_"], i32::from(scan < 8 && scan % 2 == 0));
+        device.scan();
+    }
+    assert_eq!((device.get("lvl_bin"), device.get("fault")), (12, 0));
+}
+
+#[test]
 fn retain_survives_a_power_cut_and_a_lone_restart_is_noticed() {
     let mut options = options(Strategy::Auto);
     options.retain = true;

@@ -36,6 +36,8 @@ struct Step<'a> {
     /// Without this, a reported event cannot have happened. It leaves out tokens of which news may be late.
     possible: String,
     is_event: bool,
+    /// How many reports of it may wait for their scan. An agent has one token, and so one event at a time.
+    backlog: u64,
     /// How many controllable steps leave the same state, or are on a device without states, this one included.
     choices: usize,
     /// The number, from 1, of the candidates that it narrows.
@@ -168,6 +170,7 @@ impl<'a> Writer<'a> {
             states: states.map(|states| states.map(|state| place_number[&state])),
             possible: here.unwrap_or_else(|| all_of(self.tests(&own_inputs).collect())),
             is_event: controlled.plant.uncontrollable[transition],
+            backlog: if states.is_some() { 1 } else { MAX_LEVEL },
             choices: 1,
             narrows: self.groups.iter().position(|group| *group == rule.narrows).map(|index| index + 1),
             note: comment(&format!(
@@ -231,7 +234,7 @@ impl<'a> Writer<'a> {
                     "BOOL",
                     &format!("a rising edge reports that {shown} has happened"),
                 );
-                state.declare(format!("due_{name}"), "BOOL", "");
+                state.declare(format!("due_{name}"), "DINT", "");
                 state.declare(format!("was_{name}"), "BOOL", "");
             } else {
                 inputs.declare(format!("req_{name}"), "BOOL", &format!("asks to fire {shown}"));
