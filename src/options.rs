@@ -12,7 +12,7 @@ use crate::synthesis::Strategy;
 pub struct Options {
     /// How the controller is built.
     pub strategy: Strategy,
-    /// Whether the whole plant runs on one device, whatever its agents and `device` labels.
+    /// Whether the whole plant runs on one device, in place of one per agent or `device` label.
     pub one_device: bool,
     /// The format of the nets written. By default it is that of the model's own editor, and PNML for TINA.
     pub dialect: Option<Format>,

@@ -139,7 +139,7 @@ pub(super) struct Synth {
     /// How to build the controller
     #[arg(long, value_enum, default_value_t)]
     pub(super) strategy: Strategy,
-    /// Run the whole plant on one device, whatever its agents and device labels
+    /// Run the whole plant on one device, in place of one per agent or `device` label
     #[arg(long)]
     pub(super) one_device: bool,
     /// The editor to write nets for [default: the model's own]
@@ -166,7 +166,7 @@ pub(super) struct Check {
     /// Fail on warnings too
     #[arg(long)]
     pub(super) deny_warnings: bool,
-    /// Run each plant on one device, whatever its agents and device labels
+    /// Run each plant on one device, in place of one per agent or `device` label
     #[arg(long)]
     pub(super) one_device: bool,
     /// The id or name of the net to read in each PNML file
@@ -233,7 +233,7 @@ pub(super) struct Simulate {
     /// How to build the controller
     #[arg(long, value_enum, default_value_t, conflicts_with = "no_control")]
     pub(super) strategy: Strategy,
-    /// Run the whole plant on one device, whatever its agents and device labels
+    /// Run the whole plant on one device, in place of one per agent or `device` label
     #[arg(long, conflicts_with = "no_control")]
     pub(super) one_device: bool,
     /// How to print the result

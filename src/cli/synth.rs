@@ -116,11 +116,14 @@ fn summarise(controlled: &ControlledPlant, reply: &mut Reply) {
     reply.row("as drawn", controlled.as_drawn_sentence(STEPS_SHOWN));
     let mut subnets: Vec<_> = controlled.subnets().collect();
     subnets.sort_by_key(|subnet| std::cmp::Reverse(subnet.control.strategy));
-    for (index, subnet) in subnets.iter().take(SUBNETS_SHOWN).enumerate() {
-        for (number, line) in subnet.lines().into_iter().enumerate() {
+    let mut subnets: Vec<Vec<String>> = subnets.into_iter().map(|subnet| subnet.lines()).collect();
+    // Parts that share a device and a strategy would all say the same.
+    subnets.dedup();
+    for (index, lines) in subnets.iter().take(SUBNETS_SHOWN).enumerate() {
+        for (number, line) in lines.iter().enumerate() {
             reply.row(
                 if index + number == 0 { "control" } else { "" },
-                if number == 0 { line } else { format!("  {line}") },
+                if number == 0 { line.clone() } else { format!("  {line}") },
             );
         }
     }

@@ -53,6 +53,7 @@ codes! {
     BadLabel = "LN203" Error,
     Ambiguous = "LN204" Warning,
     DeviceGuessed = "LN205" Warning,
+    NothingRequired = "LN206" Warning,
     NoAgent = "LN301" Error,
     SharedTransition = "LN302" Error,
     NotStateMachine = "LN303" Error,

@@ -30,6 +30,7 @@ impl Method {
 
     fn phrase(self, size: u64) -> String {
         match self {
+            Self::Exploration { .. } if size == 1 => "exploring the one marking".to_owned(),
             Self::Exploration { .. } => format!("exploring all {}", count(size, "marking")),
             Self::Reduced { .. } => format!("exploring {} with stubborn sets", count(size, "marking")),
             Self::ChoiceFree { .. } => format!("firing one period of a choice-free net ({})", count(size, "firing")),

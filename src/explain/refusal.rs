@@ -55,6 +55,12 @@ fn for_part(names: Names<'_>, refusal: &Refusal, strategy: Strategy, budget: &Bu
         )
         .at_each(label(transitions, "uncontrollable"))
         .with_help(USE_AUTO),
+        Refusal::KeepsOptionalLive(transitions) => Diagnostic::new(
+            Code::NotApplicable,
+            format!("{strategy} keeps optional transitions live too, and finds no controller that does"),
+        )
+        .at_each(label(transitions, "optional"))
+        .with_help("leave out `--strategy`, or use `--strategy monitors`, which may give them up"),
         Refusal::NotLive(trap) => {
             Diagnostic::new(Code::NotLive, format!("{strategy} does not keep the plant live: {}", names.trap(trap)))
                 .at_each(trap.trace.last().map(|&last| (names.transition(last).span, "the last firing")))

@@ -119,33 +119,36 @@ fn shared_places(document: &Document, net: &Net, device_of: &[Option<&str>]) -> 
         takers.dedup_by_key(|taker| taker.0);
         (takers.len() > 1).then_some((place, takers))
     });
-    shared.take(MAX_FAULTS).map(|(place, takers)| shared_place(document, place, &takers)).collect()
+    shared.take(MAX_FAULTS).map(|(place, takers)| shared_place(document, net, place, &takers)).collect()
 }
 
 /// `takers` holds one transition for each of at least two devices.
-fn shared_place(document: &Document, place: PlaceId, takers: &[(&str, TransitionId)]) -> Diagnostic {
+fn shared_place(document: &Document, net: &Net, place: PlaceId, takers: &[(&str, TransitionId)]) -> Diagnostic {
     let name = &document.place(place).shown;
+    let arc_of = |taker: TransitionId| {
+        document.arcs.iter().find(|arc| (arc.place, arc.transition) == (place, taker) && arc.kind != ArcKind::Output)
+    };
+    let only_reads = |taker: TransitionId| net.pre[taker].weight(place) == net.post[taker].weight(place);
     let label = |&(device, taker): &(&str, TransitionId)| {
         let node = document.transition(taker);
-        let arc = document
-            .arcs
-            .iter()
-            .find(|arc| (arc.place, arc.transition) == (place, taker) && arc.kind != ArcKind::Output);
+        let verb = if only_reads(taker) { "needs" } else { "takes from" };
         let why = if node.device.is_none() { ", which shares another input with that device" } else { "" };
         (
-            arc.map_or(node.span, |arc| arc.span),
-            format!("{} takes from it in {}{why}", quoted(device), quoted(&node.shown)),
+            arc_of(taker).map_or(node.span, |arc| arc.span),
+            format!("{} {verb} it in {}{why}", quoted(device), quoted(&node.shown)),
         )
     };
     let devices = quoted_list(takers.iter().map(|taker| taker.0));
     let transitions = quoted_list(takers.iter().map(|taker| &document.transition(taker.1).shown));
     let ((keeper, _), (borrower, taker)) = (takers[0], takers[1]);
+    let way_back =
+        if only_reads(taker) { format!(" and give the token back to {}", quoted(name)) } else { String::new() };
     Diagnostic::new(Code::SharedPlace, format!("more than one device takes from {}: {devices}", quoted(name)))
         .at(document.place(place).span, "each could take a token that the other has just seen")
         .at_each(takers.iter().map(label))
         .with_help(format!(
             "put {transitions} on one device, or use `--one-device`\n\
-             or let {} hand the tokens out: add a transition on it from {} to a new place {}, and let {} take from that instead",
+             or let {} hand the tokens out: add a transition on it from {} to a new place {}, and let {} take from that instead{way_back}",
             quoted(keeper),
             quoted(name),
             quoted(&format!("{name}_at_{borrower}")),

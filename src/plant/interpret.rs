@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::structure::{Demands, DeviceId, Plant};
 use super::{devices, ssp};
 use crate::analysis::Budget;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::document::text::tidy;
 use crate::document::{Document, Node, Role};
 use crate::net::Net;
@@ -39,7 +39,7 @@ pub(crate) fn interpret(document: &Document, net: &Net, request: Request, budget
     let (ssp, mut found) = ssp::recognise(document, net, budget);
     let violations: Vec<Diagnostic> = found.iter().filter(|diagnostic| diagnostic.is_error()).cloned().collect();
     let has_devices = nodes().any(|node| node.device.is_some());
-    let (plant, diagnostics) = match ssp {
+    let (plant, mut diagnostics) = match ssp {
         Some(ssp) if !has_devices && !request.one_device => (Some(Plant::by_agent(net.clone(), demands, ssp)), found),
         None if net.transition_count() == 0 || request.needs_ssp => (None, found),
         None if has_roles(document) => {
@@ -67,7 +67,17 @@ pub(crate) fn interpret(document: &Document, net: &Net, request: Request, budget
             (Some(Plant::on_devices(net.clone(), demands, names, device_of, ssp)), found)
         }
     };
+    diagnostics.extend(all_optional_warning(document));
     Interpretation { plant, violations, diagnostics }
+}
+
+fn all_optional_warning(document: &Document) -> Option<Diagnostic> {
+    let labels: Option<Vec<_>> = document.transitions.iter().map(|transition| transition.node.optional).collect();
+    Some(
+        Diagnostic::new(Code::NothingRequired, "every transition is optional, so even a deadlock counts as live")
+            .at(*labels?.first()?, "the first label")
+            .with_help("remove the label from the transitions that must go on for ever"),
+    )
 }
 
 /// Whether the user has labelled an agent or a buffer. livenet itself labels the complement of a capacity.

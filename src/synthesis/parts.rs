@@ -74,11 +74,26 @@ fn for_part(
     let by_agent = (strategy != Strategy::Monitors).then(|| plant.split_by_agent()).flatten();
     let Some(ssp) = by_agent.as_deref().and_then(SspPlant::of) else { return monitors::control(plant, budget, budget) };
     if strategy != Strategy::Auto {
+        return by_agents(plant, ssp, strategy, budget).map_err(|refusal| match refusal {
+            Refusal::Starved { .. } | Refusal::Forced { .. } | Refusal::NotFound { .. } if has_optional => {
+                Refusal::KeepsOptionalLive(plant.net.transitions().filter(|&own| plant.optional[own]).collect())
+            }
+            refusal => refusal,
+        });
+    } else if has_several_agents && !has_optional {
         return by_agents(plant, ssp, strategy, budget);
     } else if has_several_agents {
-        // The strategies for SSPs keep optional transitions live too, which may be asking too much.
-        return by_agents(plant, ssp, strategy, budget)
-            .or_else(|refusal| if has_optional { monitors::control(plant, budget, budget) } else { Err(refusal) });
+        // The strategies for SSPs keep optional transitions live too, and a quota or a turn makes others wait for them.
+        let ties_cycles =
+            |outcome: &PartOutcome| outcome.subnets.iter().any(|own| own.strategy > Some(Strategy::Reserve));
+        return match by_agents(plant, ssp, strategy, budget) {
+            Ok(outcome) if !ties_cycles(&outcome) => Ok(outcome),
+            Ok(outcome) => {
+                Ok(monitors::control(plant, &budget.for_net(&plant.net, budget.work.monitors_attempt), budget)
+                    .unwrap_or(outcome))
+            }
+            Err(_) => monitors::control(plant, budget, budget),
+        };
     }
     let exploring = if agent_on_several_devices(plant).is_some() {
         *budget

@@ -11,6 +11,8 @@ pub(crate) enum Refusal {
     NotApplicable(AgentId, Obstacle),
     /// The strategy that was asked for would have to decide among these uncontrollable transitions.
     DecidesUncontrollable(Vec<TransitionId>),
+    /// The strategy that was asked for found nothing, but it asks for these optional transitions to stay live too.
+    KeepsOptionalLive(Vec<TransitionId>),
     /// The strategy that was asked for gives a closed loop with this trap.
     NotLive(Trap),
     /// No run fires these transitions for ever together with the others.

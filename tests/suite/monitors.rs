@@ -177,3 +177,31 @@ fn the_summary_of_an_ssp_names_a_freer_flag_only_where_one_gains_much() {
     assert!(permissive["freedom"]["kept"].as_u64().unwrap() >= promised);
     assert_eq!(freer("hard/handshake"), None);
 }
+
+/// Two agents. Samples are taken only now and then.
+const SAMPLED: &str = "pl a_idle (1)\npl b_idle (1)\npl stock (2)
+tr lid a_idle stock -> a_idle lids\ntr box a_idle stock -> a_idle boxes\ntr pack b_idle lids boxes -> b_idle stock*2
+tr sample : optional a_idle stock -> a_idle samples\ntr test : optional b_idle samples -> b_idle stock\n";
+
+#[test]
+fn no_turn_or_quota_waits_for_an_optional_transition() {
+    let reply = json("simulate --fire lid,box,pack,lid,box,pack,box,lid,pack,lid,box,pack", SAMPLED);
+    assert_eq!(reply["diagnostics"], serde_json::json!([]));
+    assert_eq!(strings(&json("synth", SAMPLED)["strategy"]["used"]), ["monitors"]);
+}
+
+#[test]
+fn a_strategy_for_ssps_does_not_say_that_no_controller_exists_if_only_an_optional_transition_starves() {
+    let model = SAMPLED
+        .replace("a_idle stock -> a_idle samples", "a_idle stock*3 -> a_idle samples")
+        .replace("b_idle stock\n", "b_idle stock*3\n");
+    assert_eq!(codes(synthesize(&model, Strategy::Order).unwrap_err().diagnostics()), ["LN402"]);
+    assert!(synthesize(&model, Strategy::Auto).is_ok());
+}
+
+#[test]
+fn the_closed_loop_keeps_optional_labels_and_so_needs_no_more_control() {
+    let model = "pl off (1)\ntr power_up : optional off -> idle\ntr start idle -> busy\ntr finish busy -> idle\n";
+    let closed = render(&synthesize(model, Strategy::Auto).unwrap(), Artifact::ClosedLoop);
+    assert_eq!(json("synth", closed)["as_drawn"]["live"], true);
+}

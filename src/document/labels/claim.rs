@@ -69,10 +69,6 @@ impl Node {
     pub(crate) fn has_claims(&self) -> bool {
         self.role.is_some() || self.device.is_some() || self.uncontrollable.is_some() || self.optional.is_some()
     }
-
-    pub(super) fn clear_claims(&mut self) {
-        (self.role, self.device, self.uncontrollable, self.optional) = (None, None, None, None);
-    }
 }
 
 pub(crate) fn nameless(keyword: &str, span: Span) -> Diagnostic {

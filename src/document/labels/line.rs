@@ -87,11 +87,12 @@ pub(crate) fn write_line<'a>(claim: &Claim, names: impl Iterator<Item = &'a str>
 /// An error if `head` is nearly one that [`parse_head`] reads.
 pub(crate) fn near_miss(head: &str, span: Span) -> Option<Diagnostic> {
     let word = head.split_whitespace().next()?;
-    let keyword = closest(word, KEYWORDS).filter(|&keyword| {
-        let expected = if matches!(keyword, "agent" | "device") { 2 } else { 1 };
-        keyword != word && head.split_whitespace().count() == expected
-    });
-    let keyword = keyword.or(resembles_uncontrollable(word).then_some("uncontrollable"))?;
+    let named = |keyword: &str| matches!(keyword, "agent" | "device");
+    let keyword = closest(word.trim_end_matches([':', '=']), KEYWORDS)
+        .filter(|&keyword| head.split_whitespace().count() <= 1 + usize::from(named(keyword)))
+        .or(resembles_uncontrollable(word).then_some("uncontrollable"))?;
+    let name = head.split_whitespace().nth(1).unwrap_or("NAME");
+    let keyword = if named(keyword) { format!("{keyword} {name}") } else { keyword.to_owned() };
     Some(
         Diagnostic::new(Code::BadLabel, format!("{} is not a label", quoted(head.trim())))
             .at(span, "here")

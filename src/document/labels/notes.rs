@@ -78,10 +78,10 @@ impl Document {
         }
     }
 
-    /// For a net that is derived from a plant but is no plant itself.
+    /// For a net that is derived from a plant but is no plant itself. What need not stay live in one need not in the other.
     pub(crate) fn remove_labels(&mut self) {
-        self.remove_claims_from_notes(|_| true);
-        self.nodes_mut().for_each(|node| node.clear_claims());
+        self.remove_claims_from_notes(|claim| *claim != Claim::Optional);
+        self.nodes_mut().for_each(|node| (node.role, node.device, node.uncontrollable) = (None, None, None));
         self.enrichment = None;
     }
 

@@ -92,7 +92,8 @@ fn rings(explored: &Explored<'_>, shared: &[Vec<TransitionId>]) -> Vec<Ring> {
         .map(|(early, late)| vec![pool[early], pool[late]]);
     let mut rings = Vec::new();
     for mut users in shared.iter().cloned().chain([takers.clone(), first.clone()]).chain(pairs).take(MAX_RINGS) {
-        users.retain(|&user| !plant.uncontrollable[user]);
+        // A permit that waited for an optional transition would make the others wait for it too.
+        users.retain(|&user| !plant.uncontrollable[user] && !plant.optional[user]);
         users.sort_by_key(|&user| (plant.device_of[user], user));
         let by_device = users.chunk_by(|&a, &b| plant.device_of[a] == plant.device_of[b]);
         let stations: Vec<_> = by_device.map(|users| (plant.device_of[users[0]], users.to_vec())).collect();
