@@ -52,7 +52,7 @@ impl Design {
         options: &Options,
         mut warnings: Vec<Diagnostic>,
     ) -> Self {
-        let own = controlled.document.format;
+        let own = controlled.document.own_dialect();
         let dialect = options.dialect.unwrap_or(if own.is_xml() { own } else { Format::Tina });
         warnings.extend(located(controlled.fallback_warnings(), source));
         Self { controlled, with_capacities, dialect, retain: options.retain, source: Arc::clone(source), warnings }

@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::analysis::Budget;
+use crate::analysis::{Budget, Limits};
 use crate::design::Design;
-use crate::diagnostic::{Diagnostic, Error, Source, located};
+use crate::diagnostic::{Code, Diagnostic, Error, Source, located};
 use crate::document::text::tidy;
 use crate::document::{Document, Format};
 use crate::explain::{self, ControlledPlant};
+use crate::formats::InputLimits;
 use crate::net::Net;
 use crate::options::{Options, Output};
 use crate::plant::{self, Interpretation, Plant};
@@ -25,18 +26,23 @@ pub struct Model {
 impl Model {
     /// Reads PNML, `.pflow`, `.net` or `.ndr`, which it tells by the content. `name` appears in diagnostics and generated headers.
     pub fn read(name: &str, bytes: &[u8]) -> Result<Self, Error> {
-        Self::pick(name, bytes, None)
+        Self::read_within(name, bytes, None, Limits::default())
     }
 
     /// As [`Model::read`], for a file with several nets: `net` is the id or the name of the one to read.
     pub fn read_net(name: &str, bytes: &[u8], net: &str) -> Result<Self, Error> {
-        Self::pick(name, bytes, Some(net))
+        Self::read_within(name, bytes, Some(net), Limits::default())
     }
 
-    pub(crate) fn pick(name: &str, bytes: &[u8], net: Option<&str>) -> Result<Self, Error> {
+    /// As those two, for a larger model than the default limits admit: its size may grow with [`Limits::memory_mib`].
+    pub fn read_within(name: &str, bytes: &[u8], net: Option<&str>, limits: Limits) -> Result<Self, Error> {
+        let limits = InputLimits::from(limits);
+        limits
+            .check_size(bytes.len() as u64)
+            .map_err(|fault| fault.within(&Arc::new(Source::new(name, String::new()))))?;
         let (text, fault) = formats::decode(bytes);
         let source = Arc::new(Source::new(name, text));
-        let read = fault.map_or_else(|| formats::read(&source.text, net), |fault| Err(vec![fault]));
+        let read = fault.map_or_else(|| formats::read(&source.text, net, limits), |fault| Err(vec![fault]));
         let (mut drawn, warnings) = read.map_err(|errors| located(errors, &source))?;
         // Petrinator gives a net no name, and generated code needs one.
         if drawn.format == Format::Pflow {
@@ -54,6 +60,11 @@ impl Model {
     /// What reading had to assume.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Puts all nodes on one page, with no reference nodes.
+    pub(crate) fn flatten(&mut self) {
+        layout::flatten(&mut self.drawn);
     }
 
     /// The same net in any format.
@@ -80,8 +91,9 @@ impl Model {
         let budget = Budget::new(options.limits);
         let Interpretation { plant, diagnostics: found, .. } =
             plant::interpret(&document, &net, options.request(), &budget);
-        let diagnostics =
+        let mut diagnostics =
             located(self.warnings.iter().cloned().chain(document.timing_warning()).chain(found), &self.source);
+        diagnostics.sort_by_key(|diagnostic| diagnostic.0.code != Code::NoToken);
         let Some(plant) = plant else { return Err(diagnostics.into()) };
         match synthesis::synthesize(&plant, options.strategy, &budget) {
             Ok(synthesis) => {

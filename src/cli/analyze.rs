@@ -5,24 +5,22 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::args::Analyze;
-use super::files;
 use super::progress::show_stage;
 use super::reply::{Reply, diagnostic_json};
-use crate::analysis::Budget;
-use crate::analysis::explicit::{Labels, Liveness, StateSpace, Stop};
+use super::states;
 use crate::analysis::linear::{self, Semiflow};
-use crate::diagnostic::words::{count, grouped, list, sequence};
+use crate::diagnostic::words::{count, grouped, list};
 use crate::diagnostic::{Code, Diagnostic, Error, located};
-use crate::document::{Document, Node};
-use crate::explain::{agents_json, devices_json, transition_ids, unbounded};
-use crate::net::{Net, TransitionId};
+use crate::document::Node;
+use crate::explain::{agents_json, devices_json, label_lines, labels_json};
+use crate::net::Net;
 use crate::plant::{self, Request};
 
 const AGENTS_SHOWN: usize = 50;
 
 pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
     show_stage(progress, "reading");
-    let (model, budget) = (files::read_model(&args.input)?, args.limits.budget());
+    let (model, budget) = (args.input.read(args.limits.limits())?, args.limits.budget());
     let (document, net) = model.unfolded()?;
     let (places, transitions) = (model.drawn.places.len(), model.drawn.transitions.len());
     let tokens: u128 = model.drawn.places.iter().map(|place| u128::from(place.tokens)).sum();
@@ -46,17 +44,25 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
         .filter(|found| !is_violation(found))
         .chain(&document.label_faults)
         .map(Diagnostic::as_warning);
+    let empty = plant::emptiness(&document, &net);
+    empty.iter().for_each(|empty| reply.row("empty", empty.message()));
     reply.diagnostics.extend(located(
-        model.warnings().iter().cloned().chain(document.timing_warning()).chain(warnings),
+        empty
+            .iter()
+            .map(Diagnostic::as_warning)
+            .chain(model.warnings().iter().cloned())
+            .chain(document.timing_warning())
+            .chain(warnings),
         &model.source,
     ));
     let violations = located(violations, &model.source);
     if args.style.is_json() {
         reply.put("agents", plant.as_ref().map_or(json!([]), |plant| agents_json(&document, plant)));
         reply.put("devices", plant.as_ref().map_or(json!([]), |plant| devices_json(&document, plant)));
+        reply.put("labels", labels_json(&document));
         reply.put("ssp_violations", violations.iter().map(diagnostic_json).collect::<Vec<_>>());
     }
-    violations.iter().take(1).for_each(|first| reply.row("not an SSP", first.message()));
+    violations.iter().take(usize::from(empty.is_none())).for_each(|first| reply.row("not an SSP", first.message()));
     let agents = plant.as_ref().and_then(|plant| plant.ssp.as_ref()).map_or(&[][..], |ssp| &ssp.agents);
     for agent in agents.iter().take(AGENTS_SHOWN) {
         let [places, buffers] = [&agent.places, &agent.buffers]
@@ -78,10 +84,12 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
         reply.row("device", format!("{}: {transitions}", device.name));
     }
 
+    reply.rows("labels", label_lines(&document));
+
     let mut errors = Vec::new();
     if args.states {
         show_stage(progress, "exploring");
-        errors.extend(states(&document, &net, &budget, reply, progress).err());
+        errors.extend(states::report(&document, &net, &budget, reply, progress).err());
     }
     let kinds = [
         (args.t_semiflows, "T", linear::t_system as fn(&Net) -> _, document.places.len()),
@@ -128,55 +136,4 @@ impl Serialize for Weights<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.0.iter().map(|&(node, weight)| (&self.1[node].id, weight)))
     }
-}
-
-fn spell(document: &Document, transitions: &[TransitionId]) -> String {
-    sequence(transitions.iter().map(|&transition| document.transition(transition).shown.as_str()))
-}
-
-fn states(
-    document: &Document,
-    net: &Net,
-    budget: &Budget,
-    reply: &mut Reply,
-    progress: &ProgressBar,
-) -> Result<(), Diagnostic> {
-    let mut space = StateSpace::new(net);
-    space.run(budget, &|markings| progress.set_message(format!("exploring: {}", count(markings, "marking")))).map_err(
-        |stop| match stop {
-            Stop::Limit(limit) => {
-                Diagnostic::exceeded(Code::Limit, "the state space could not be explored", limit, budget)
-                    .at(document.span, "this net")
-            }
-            Stop::Unbounded(pump) => unbounded(document, &pump),
-        },
-    )?;
-    let liveness = space.liveness(&Labels::each_transition(net));
-    reply.put("markings", space.len());
-    reply.put("edges", space.edges);
-    reply.put("dead_markings", space.dead_markings);
-    reply.put("live", matches!(liveness, Liveness::Live));
-    reply.row(
-        "markings",
-        format!("{}, with {}; {} dead", grouped(space.len()), count(space.edges, "edge"), grouped(space.dead_markings)),
-    );
-    let Liveness::Trapped(trap) = liveness else {
-        reply.row("live", "yes");
-        return Ok(());
-    };
-    let when = if trap.trace.is_empty() {
-        "from the start".to_owned()
-    } else {
-        format!("after {}", spell(document, &trap.trace))
-    };
-    let lost = list(trap.lost.iter().map(|&transition| &document.transition(transition).shown));
-    reply.row(
-        "live",
-        if trap.is_deadlock { format!("no: it deadlocks {when}") } else { format!("no: it loses {lost} {when}") },
-    );
-    reply.put(
-        "counterexample",
-        json!({"trace": transition_ids(document, &trap.trace), "lost": transition_ids(document, &trap.lost)}),
-    );
-    Ok(())
 }

@@ -89,7 +89,7 @@ pub(super) struct LimitFlags {
     /// The most minimal semiflows that one enumeration keeps
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.semiflows)]
     max_semiflows: usize,
-    /// The most memory that one exploration or enumeration takes, in MiB
+    /// The most memory that one exploration or enumeration takes, in MiB; above the default, it also admits larger models
     #[arg(long, value_name = "MIB", default_value_t = Limits::DEFAULT.memory_mib)]
     max_memory: usize,
 }
@@ -106,6 +106,7 @@ pub(super) enum Dialect {
     Pipe,
     Tina,
     Pflow,
+    Prom,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
@@ -209,6 +210,12 @@ pub(super) struct Convert {
     /// The editor to write PNML for [default: the model's own, but pipe for a new .xml and iso for a new .pnml from PIPE]
     #[arg(long)]
     pub(super) dialect: Option<Dialect>,
+    /// Put all nodes on one page, for tools that read only one
+    #[arg(long)]
+    pub(super) flatten: bool,
+    /// Above the default, admits a larger model in proportion
+    #[arg(long, value_name = "MIB", default_value_t = Limits::DEFAULT.memory_mib)]
+    pub(super) max_memory: usize,
     /// How to print the result
     #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
     pub(super) style: PlainStyle,
@@ -244,7 +251,7 @@ pub(super) struct Simulate {
 }
 
 impl LimitFlags {
-    fn limits(self) -> Limits {
+    pub(super) fn limits(self) -> Limits {
         Limits { markings: self.max_markings, semiflows: self.max_semiflows, memory_mib: self.max_memory }
     }
 
@@ -279,6 +286,7 @@ impl Dialect {
             Self::Pipe => Format::Pipe,
             Self::Tina => Format::Tina,
             Self::Pflow => Format::Pflow,
+            Self::Prom => Format::Prom,
         }
     }
 }

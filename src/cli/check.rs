@@ -12,9 +12,9 @@ use walkdir::{DirEntry, WalkDir};
 use super::args::Check;
 use super::files;
 use super::reply::Reply;
+use crate::Strategy;
 use crate::diagnostic::words::{count, list, quoted};
 use crate::diagnostic::{Code, Diagnostic, Error, Source, Span};
-use crate::{Model, Strategy};
 
 /// A model that holds this text and then a code, in a comment or a note, is meant to get that diagnostic.
 const EXPECT: &str = "livenet: expect ";
@@ -111,9 +111,7 @@ fn find(paths: &[PathBuf], errors: &mut Vec<Diagnostic>) -> Vec<(PathBuf, bool)>
 
 /// `None` for a file that was only found, and is no net.
 fn judge(path: &Path, is_named: bool, args: &Check) -> Option<Verdict> {
-    let model = files::read(path)
-        .map_err(Error::from)
-        .and_then(|bytes| Model::pick(&path.to_string_lossy(), &bytes, args.net.as_deref()));
+    let model = files::read_model(path, args.net.as_deref(), args.limits.limits());
     let source = model
         .as_ref()
         .map_or_else(|error| error.diagnostics.first()?.0.source.clone(), |model| Some(Arc::clone(&model.source)))?;
@@ -121,6 +119,7 @@ fn judge(path: &Path, is_named: bool, args: &Check) -> Option<Verdict> {
         let is_other_xml =
             crate::formats::is_xml(&source.text) && !source.text.contains("<pnml") && !source.text.contains(":pnml");
         if !is_named
+            && !crate::formats::is_lfs_pointer(&source.text)
             && !has_extension(path, &["pnml", "pflow"])
             && (is_other_xml || error.diagnostics.iter().any(|error| error.0.code == Code::NotANet))
         {
@@ -138,7 +137,11 @@ fn judge(path: &Path, is_named: bool, args: &Check) -> Option<Verdict> {
         let is_among_errors = |diagnostic: &Diagnostic| {
             diagnostic.0.stands_for.iter().any(|code| code.as_str().eq_ignore_ascii_case(expected))
         };
-        let verb = if diagnostics.iter().any(is_among_errors) { "is no SSP by" } else { "fails with" };
+        let verb = if diagnostics.iter().any(|found| is_among_errors(found) && !found.is_error()) {
+            "is no SSP by"
+        } else {
+            "fails with"
+        };
         let found = diagnostics.iter().find(|diagnostic| is_expected(diagnostic) || is_among_errors(diagnostic));
         match found.map(|diagnostic| diagnostic.is_error() || is_among_errors(diagnostic)) {
             Some(true) => {

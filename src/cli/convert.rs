@@ -5,25 +5,30 @@ use std::path::Path;
 use super::args::{Convert, Dialect};
 use super::files;
 use super::reply::Reply;
-use crate::Format;
 use crate::diagnostic::{Code, Diagnostic, Error};
+use crate::{Format, Limits};
 
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
 pub(super) fn run(args: &Convert, reply: &mut Reply) -> Result<(), Error> {
-    let model = files::read_model(&args.input)?;
+    let mut model = args.input.read(Limits { memory_mib: args.max_memory, ..Limits::default() })?;
+    if args.flatten {
+        model.flatten();
+    }
     let wanted = extension(&args.output);
     let clash = |what: &str| {
         let clash = Diagnostic::new(Code::Usage, format!("`.{wanted}` is {what}, and has no such dialect"));
         Error::from(clash.with_help("leave out `--dialect`, or name a .pnml or .xml file"))
     };
-    let format = match (wanted.as_str(), args.dialect.map(Dialect::format), model.format()) {
-        ("net" | "ndr", Some(Format::Iso | Format::Pipe | Format::Pflow), _) => {
+    let format = match (wanted.as_str(), args.dialect.map(Dialect::format), model.drawn.own_dialect()) {
+        ("net" | "ndr", Some(Format::Iso | Format::Pipe | Format::Pflow | Format::Prom), _) => {
             return Err(clash("one of TINA's text formats"));
         }
-        ("pflow", Some(Format::Iso | Format::Pipe | Format::Tina), _) => return Err(clash("Petrinator's format")),
+        ("pflow", Some(Format::Iso | Format::Pipe | Format::Tina | Format::Prom), _) => {
+            return Err(clash("Petrinator's format"));
+        }
         ("pflow", ..) => Format::Pflow,
         ("net", ..) => Format::Net,
         ("ndr", ..) => Format::Ndr,
@@ -31,6 +36,7 @@ pub(super) fn run(args: &Convert, reply: &mut Reply) -> Result<(), Error> {
         (_, _, own) if own.is_xml() && wanted == extension(&args.input.model) => own,
         ("xml", ..) => Format::Pipe,
         (_, _, Format::Iso | Format::Pipe | Format::Pflow) => Format::Iso,
+        (_, _, Format::Prom) => Format::Prom,
         _ => Format::Tina,
     };
     reply.diagnostics.extend_from_slice(model.warnings());

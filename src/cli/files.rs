@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::args::Input;
-use crate::Model;
 use crate::diagnostic::{Code, Diagnostic, Error, Source};
-use crate::formats::{MAX_FILE_BYTES, too_large};
+use crate::formats::InputLimits;
+use crate::{Limits, Model};
 
 pub(super) fn about(path: &Path, diagnostic: Diagnostic) -> Diagnostic {
     diagnostic.within(&Arc::new(Source::new(&path.to_string_lossy(), String::new())))
@@ -22,21 +22,21 @@ pub(super) fn io_error(action: &str, path: &Path, error: impl std::fmt::Display)
     )
 }
 
-pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let failed = |error: io::Error| io_error("read", path, error);
+pub(super) fn read_model(path: &Path, net: Option<&str>, limits: Limits) -> Result<Model, Error> {
+    let (failed, input) = (|error: io::Error| io_error("read", path, error), InputLimits::from(limits));
     let file = fs::File::open(path).map_err(failed)?;
     let length = file.metadata().map_err(failed)?.len();
-    if length > MAX_FILE_BYTES {
-        return Err(about(path, too_large()));
-    }
+    input.check_size(length).map_err(|fault| about(path, fault))?;
     // A pipe has no length, so the limit is applied while reading too.
     let mut bytes = Vec::with_capacity(length as usize + 1);
-    file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
-    Ok(bytes)
+    file.take(input.bytes() as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    Model::read_within(&path.to_string_lossy(), &bytes, net, limits)
 }
 
-pub(super) fn read_model(input: &Input) -> Result<Model, Error> {
-    Model::pick(&input.model.to_string_lossy(), &read(&input.model)?, input.net.as_deref())
+impl Input {
+    pub(super) fn read(&self, limits: Limits) -> Result<Model, Error> {
+        read_model(&self.model, self.net.as_deref(), limits)
+    }
 }
 
 /// A file that is complete but not yet in place. Dropping it removes it.

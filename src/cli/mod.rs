@@ -12,6 +12,8 @@ mod progress;
 mod render;
 mod reply;
 mod simulate;
+mod stale;
+mod states;
 mod synth;
 
 use std::process::ExitCode;

@@ -69,6 +69,14 @@ impl Reply {
         self.line(format!("  {heading:<11} {value}"));
     }
 
+    /// The heading stands before the first only.
+    pub(super) fn rows(&mut self, heading: &str, values: impl IntoIterator<Item = impl std::fmt::Display>) {
+        values
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, value)| self.row(if index == 0 { heading } else { "" }, value));
+    }
+
     pub(super) fn put(&mut self, key: &str, value: impl Serialize) {
         let start = self.members.len();
         self.members.extend(format!("  \"{key}\": ").bytes());

@@ -4,17 +4,17 @@ use indicatif::ProgressBar;
 use serde_json::{Map, Value, json};
 
 use super::args::Simulate;
-use super::files;
 use super::progress::show_stage;
 use super::reply::Reply;
 use crate::analysis::Exceeded;
-use crate::analysis::explicit::Labels;
+use crate::analysis::explicit::{Labels, Trouble};
 use crate::control::Machine;
 use crate::diagnostic::words::{closest, quoted};
 use crate::diagnostic::{Code, Diagnostic, Error, located};
 use crate::document::Document;
-use crate::explain::{ControlledPlant, transition_ids};
+use crate::explain::{ControlledPlant, end_advice, transition_ids};
 use crate::net::{Marking, Net, TransitionId};
+use crate::plant;
 use crate::proof::{Effort, Problem, Verdict};
 
 const DEFAULT_STEPS: usize = 20;
@@ -30,7 +30,7 @@ struct Run<'a> {
 }
 
 pub(super) fn run(args: &Simulate, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
-    let model = files::read_model(&args.input)?;
+    let model = args.input.read(args.limits.limits())?;
     let (document, net) = model.unfolded()?;
     let mut script = args
         .fire
@@ -39,18 +39,27 @@ pub(super) fn run(args: &Simulate, reply: &mut Reply, progress: &ProgressBar) ->
         .collect::<Result<Vec<_>, _>>()
         .map_err(|error| error.within(&model.source))?;
     show_stage(progress, "synthesizing and proving");
-    let design = (!args.no_control)
+    let resets = plant::reset_arcs(&document).filter(|_| !args.no_control);
+    let design = (!args.no_control && resets.is_none())
         .then(|| model.synthesize(&args.limits.options(args.strategy, args.one_device)))
         .transpose()?;
     reply.diagnostics.extend_from_slice(design.as_ref().map_or(model.warnings(), |design| design.warnings()));
+    let alone = resets.map(|error| error.as_warning().with_help("the plant runs alone, as with `--no-control`"));
+    let empty = plant::emptiness(&document, &net).map(|error| error.as_warning());
+    reply.diagnostics.splice(0..0, located(empty.into_iter().chain(alone), &model.source));
+    let requirements = document.requirements();
     let mut random_steps = args.steps.unwrap_or(if script.is_empty() { DEFAULT_STEPS } else { 0 });
     if args.no_control
         && script.is_empty()
         && args.steps.is_none()
         && let Verdict::Trapped(trap) =
-            Problem::new(net.clone(), Labels::each_transition(&net)).decide(Effort::Attempt, &args.limits.budget())
+            (Problem { requirements: requirements.clone(), ..Problem::new(net.clone(), Labels::each_transition(&net)) })
+                .decide(Effort::Attempt, &args.limits.budget())
     {
-        (script, random_steps) = (trap.trace, if trap.is_deadlock { 0 } else { DEFAULT_STEPS });
+        (script, random_steps) = (
+            trap.trace,
+            if matches!(trap.trouble, Trouble::Deadlock | Trouble::BrokenLimit) { 0 } else { DEFAULT_STEPS },
+        );
     }
 
     let control = design.as_ref().map(|design| (&design.controlled, design.controlled.machine()));
@@ -73,10 +82,19 @@ pub(super) fn run(args: &Simulate, reply: &mut Reply, progress: &ProgressBar) ->
         }
         Ok(())
     });
-    let is_dead = run.permitted().is_empty();
-    if is_dead {
+    let is_finished = requirements.is_end(|place| run.marking[place]);
+    let is_dead = run.permitted().is_empty() && !is_finished;
+    if is_finished {
+        reply.line("finished: this is the declared end");
+    } else if is_dead && requirements.ends.is_empty() && net.looks_finished(&run.marking) {
+        reply.line(format!(
+            "nothing can fire: the work seems to end here; {}",
+            end_advice(&document, &net, &run.marking)
+        ));
+    } else if is_dead {
         reply.line("deadlock: nothing can fire");
     }
+    reply.put("finished", is_finished);
     reply.put("steps", run.steps);
     reply.put("deadlock", is_dead);
     reply.diagnostics.extend(located(outcome.err(), &model.source));
@@ -123,8 +141,16 @@ impl Run<'_> {
                 self.marking[place]
             )
         });
-        if let Some(why) =
-            disabled.or_else(|| self.objection(transition).map(|why| format!("control holds it back: it {why}")))
+        let inhibited = self.net.inhibitor_at(&self.marking, transition).map(|(place, weight)| {
+            let name = quoted(&self.document.place(place).shown);
+            format!(
+                "the plant does not enable it: {name} has {}, and inhibits it from {weight} on",
+                self.marking[place]
+            )
+        });
+        if let Some(why) = disabled
+            .or(inhibited)
+            .or_else(|| self.objection(transition).map(|why| format!("control holds it back: it {why}")))
         {
             let permitted = crate::diagnostic::words::quoted_list(
                 self.permitted().into_iter().map(|other| &self.document.transition(other).shown),
@@ -189,6 +215,9 @@ impl Run<'_> {
             format!("step {}: {}", self.fired, document.transition(transition).shown)
         }));
         reply.row("marking", marked.map(term).collect::<Vec<_>>().join(" + "));
+        for limit in document.limits.iter().filter(|limit| !limit.rule.holds(|place| self.marking[place])) {
+            reply.row("broken", document.limit_line(&limit.rule));
+        }
         reply.row("enabled", names(&enabled));
         if self.control.is_some() {
             reply.row("permitted", names(&permitted));

@@ -8,13 +8,13 @@ use rayon::prelude::*;
 use serde_json::{Map, json};
 
 use super::args::{Dialect, Synth};
-use super::files;
 use super::files::Staged;
 use super::progress::show_stage;
 use super::reply::Reply;
+use super::stale;
 use crate::diagnostic::words::{count, list};
-use crate::diagnostic::{Code, Diagnostic, Error};
-use crate::explain::{ControlledPlant, agents_json, devices_json};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::explain::{ControlledPlant, agents_json, devices_json, label_lines, labels_json};
 use crate::{Artifact, Options, Output};
 
 const SUBNETS_SHOWN: usize = 6;
@@ -23,7 +23,7 @@ const STEPS_SHOWN: usize = 24;
 
 pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
     show_stage(progress, "reading");
-    let model = files::read_model(&args.input)?;
+    let model = args.input.read(args.limits.limits())?;
     show_stage(progress, "synthesizing and proving");
     let options = Options {
         dialect: args.dialect.map(Dialect::format),
@@ -39,6 +39,7 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
             let (agents, devices) = described.unwrap_or((json!([]), json!([])));
             reply.put("agents", agents);
             reply.put("devices", devices);
+            reply.put("labels", labels_json(&model.drawn));
         }
         if !error.extra_tokens().is_empty() {
             reply.put(
@@ -60,23 +61,28 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
         args.output.join(name)
     };
     let files: Vec<PathBuf> = artifacts.iter().map(path).collect();
+    let fingerprint = design.controlled.fingerprint();
     let prepare = |(&artifact, path): (&Artifact, &PathBuf)| -> Result<_, Error> {
-        let Output { text, mut warnings } = design.render(artifact)?;
-        warnings.extend(args.check.then(|| staleness(path, &text)).flatten());
-        Ok(((!args.check).then(|| Staged::new(path, &text, &args.input.model)).transpose()?, warnings))
+        let Output { text, warnings } = design.render(artifact)?;
+        let staged = (!args.check).then(|| Staged::new(path, &text, &args.input.model)).transpose()?;
+        Ok((staged, warnings, args.check.then(|| stale::compare(artifact, path, &text, fingerprint)).flatten()))
     };
     let prepared: Vec<_> = artifacts.par_iter().zip(&files).with_max_len(1).map(prepare).collect();
+    let mut differences = Vec::new();
     // Every file is complete before the first is moved into place.
-    for (staged, warnings) in prepared.into_iter().collect::<Result<Vec<_>, _>>()? {
+    for (staged, warnings, difference) in prepared.into_iter().collect::<Result<Vec<_>, _>>()? {
         reply.diagnostics.extend(warnings);
+        differences.extend(difference);
         staged.map_or(Ok(()), Staged::commit)?;
     }
+    reply.diagnostics.extend(stale::diagnostics(differences));
 
     let controlled = &design.controlled;
     let paths: Vec<_> = files.iter().map(|path| path.to_string_lossy()).collect();
     if args.style.is_json() {
         reply.put("agents", agents_json(&controlled.document, &controlled.plant));
         reply.put("devices", devices_json(&controlled.document, &controlled.plant));
+        reply.put("labels", labels_json(&controlled.document));
         reply.put("as_drawn", controlled.as_drawn_json());
         reply.put("strategy", controlled.strategy_json());
         reply.put("monitors", controlled.monitors_json());
@@ -85,25 +91,13 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
         reply.put("files", paths);
     } else if !args.check {
         summarise(controlled, reply);
-        paths.iter().enumerate().for_each(|(index, path)| reply.row(if index == 0 { "wrote" } else { "" }, path));
+        reply.rows("wrote", paths);
     } else if !reply.diagnostics.iter().any(Diagnostic::is_error) {
         reply.line(format!("{} up to date in {}", count(files.len(), "file"), args.output.display()));
     }
     // The process ends now, and freeing a large model piece by piece would only delay that.
     std::mem::forget((model, design));
     Ok(())
-}
-
-fn staleness(path: &std::path::Path, expected: &str) -> Option<Diagnostic> {
-    let state = match std::fs::read(path) {
-        // Git may have changed the line endings on checkout.
-        Ok(found) if found == expected.as_bytes() || found == expected.replace('\n', "\r\n").as_bytes() => return None,
-        Ok(_) => "is stale: the model gives other content",
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => "is missing",
-        Err(error) => return Some(files::io_error("read", path, error)),
-    };
-    let stale = Diagnostic::new(Code::Stale, format!("`{}` {state}", path.display()));
-    Some(files::about(path, stale.with_help("run the same command without `--check`, and commit what it writes")))
 }
 
 fn summarise(controlled: &ControlledPlant, reply: &mut Reply) {
@@ -113,6 +107,7 @@ fn summarise(controlled: &ControlledPlant, reply: &mut Reply) {
     if plant.has_device_per_agent() && controlled.buffers().next().is_some() {
         reply.row("buffers", list(controlled.buffers().map(|buffer| controlled.place_name(buffer))));
     }
+    reply.rows("labels", label_lines(&controlled.document));
     reply.row("as drawn", controlled.as_drawn_sentence(STEPS_SHOWN));
     let mut subnets: Vec<_> = controlled.subnets().collect();
     subnets.sort_by_key(|subnet| std::cmp::Reverse(subnet.control.strategy));

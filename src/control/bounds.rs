@@ -62,7 +62,8 @@ pub(crate) fn bounds(plant: &Plant, controller: &Controller, budget: &Budget) ->
     let in_closed_loop = has_quotas.then(|| controller.closed_loop(plant).ok()).flatten().map(|net| conserved(&net));
     let mut heaviest: Vec<u64> = places().map(|place| controller.initial(plant, place)).collect();
     let control_arcs = controller.moves.iter().flat_map(|step| [&step.takes, &step.gives, &step.reads]);
-    let arcs = control_arcs.chain(&plant.net.pre).chain(&plant.net.post);
+    let inhibitors = plant.net.special.values().map(|arcs| &arcs.inhibitors);
+    let arcs = control_arcs.chain(&plant.net.pre).chain(&plant.net.post).chain(inhibitors);
     arcs.flat_map(|bag| bag.iter()).for_each(|(place, weight)| heaviest[place] = heaviest[place].max(weight));
     for (id, place) in controller.place_ids() {
         bounds.push(match place.purpose {

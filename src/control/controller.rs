@@ -1,10 +1,9 @@
 //! What every strategy returns.
 
-use super::monitor::Monitor;
 use super::purpose::Purpose;
 use crate::analysis::Budget;
 use crate::analysis::explicit::StateSpace;
-use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
+use crate::net::{Bag, Inequality, Net, Overflow, PlaceId, TransitionId};
 use crate::plant::{DeviceId, Numbering, Plant};
 
 #[derive(Clone, Debug)]
@@ -81,7 +80,7 @@ impl Controller {
         &mut self,
         plant: &Plant,
         owner: DeviceId,
-        sum: &Monitor,
+        sum: &Inequality,
         purpose: Purpose,
     ) -> Result<PlaceId, Overflow> {
         let tokens = u64::try_from(sum.slack(|place| plant.net.initial[place].into())).map_err(|_| Overflow)?;
@@ -106,7 +105,7 @@ impl Controller {
         }
     }
 
-    pub(crate) fn monitors(&self) -> impl Iterator<Item = (PlaceId, &Monitor)> + Clone {
+    pub(crate) fn monitors(&self) -> impl Iterator<Item = (PlaceId, &Inequality)> + Clone {
         self.place_ids().filter_map(|(id, place)| {
             if let Purpose::Monitor(monitor) = &place.purpose { Some((id, monitor)) } else { None }
         })
@@ -152,7 +151,8 @@ impl Controller {
                 let looped = step.reads.without(&pre);
                 (pre, post) = (pre.plus(&looped)?, post.plus(&looped)?);
             }
-            net.add_transition(pre, post);
+            let id = net.add_transition(pre, post);
+            step.transition.into_iter().for_each(|transition| net.copy_special(id, &plant.net, transition));
         }
         Ok(net)
     }

@@ -30,7 +30,10 @@ impl<'a> Machine<'a> {
     pub(crate) fn permits(&self, transition: TransitionId) -> bool {
         let is_enabled =
             self.plant.net.pre[transition].iter().all(|(place, weight)| self.levels[place] >= i128::from(weight));
-        is_enabled && self.program.rules[transition].ways.iter().any(|way| self.is_open(way))
+        let rule = &self.program.rules[transition];
+        is_enabled
+            && rule.inhibitors.iter().all(|&(store, level)| self.levels[store] < i128::from(level))
+            && rule.ways.iter().any(|way| self.is_open(way))
     }
 
     fn apply(&mut self, changes: &[(PlaceId, i128)]) {

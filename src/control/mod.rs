@@ -3,13 +3,11 @@
 mod bounds;
 mod controller;
 mod machine;
-mod monitor;
 mod program;
 mod purpose;
 
 pub(crate) use bounds::{MAX_LEVEL, TooLarge, WRAP, bounds};
 pub(crate) use controller::{ControlPlace, Controller, Move};
 pub(crate) use machine::Machine;
-pub(crate) use monitor::Monitor;
 pub(crate) use program::{Changes, Program, Signal, Way};
 pub(crate) use purpose::{Firings, Purpose};

@@ -36,6 +36,8 @@ pub(crate) struct Rule {
     /// What the plant itself needs and does, in stores.
     pub(crate) needs: Bag,
     pub(crate) changes: Changes,
+    /// Levels that stores must stay below.
+    pub(crate) inhibitors: Vec<(PlaceId, u64)>,
     pub(crate) ways: Vec<Way>,
     /// Of its device's running places, those of its agent, if firing replaces the candidates among them by the `to`
     /// of the open ways. Otherwise it is empty.
@@ -115,6 +117,7 @@ impl Program {
         let rule = |transition| Rule {
             needs: plant.takes(transition),
             changes: changes([&plant.takes(transition)], &plant.gives(transition)),
+            inhibitors: plant.net.inhibitors(transition).collect(),
             ..Rule::default()
         };
         let mut rules: Vec<Rule> = plant.net.transitions().map(rule).collect();

@@ -1,7 +1,6 @@
 //! What a token in a control place stands for.
 
-use super::monitor::Monitor;
-use crate::net::{Bag, PlaceId, TransitionId};
+use crate::net::{Bag, Inequality, PlaceId, TransitionId};
 use crate::plant::Numbering;
 use crate::plant::ssp::{AgentId, CycleName};
 
@@ -37,7 +36,7 @@ pub(crate) enum Purpose {
         is_odd: bool,
     },
     /// What is left of the rule's bound.
-    Monitor(Monitor),
+    Monitor(Inequality),
     /// How far a place is below `most`, for a guard that asks for few tokens.
     Room {
         place: PlaceId,
@@ -94,10 +93,7 @@ impl Purpose {
                 steps.iter_mut().for_each(|(firings, _)| firings.transition = part.transitions[firings.transition]);
                 Self::Count { number, steps, most }
             }
-            Self::Monitor(Monitor { weights, bound }) => {
-                let weights = weights.into_iter().filter_map(|(place, weight)| Some((rename(place)?, weight)));
-                Self::Monitor(Monitor { weights: weights.collect(), bound })
-            }
+            Self::Monitor(rule) => Self::Monitor(rule.renamed(rename)),
             Self::Room { place, most } => Self::Room { place: part.places[place], most },
             Self::Never(transition) => Self::Never(part.transitions[transition]),
             Self::Permit(users) => Self::Permit(users.into_iter().map(|user| part.transitions[user]).collect()),

@@ -1,6 +1,7 @@
 //! What every stage reports: a code, a sentence, the elements involved, and what to change.
 
 mod code;
+mod findings;
 mod source;
 pub(crate) mod words;
 
@@ -8,6 +9,7 @@ use std::sync::Arc;
 
 pub(crate) use code::Code;
 pub use code::Severity;
+pub(crate) use findings::Findings;
 pub(crate) use source::{Source, Span};
 
 /// A stage stops after so many faults, which then mostly repeat one cause.
@@ -27,7 +29,7 @@ pub(crate) struct Details {
     /// The first is the main one.
     pub(crate) labels: Vec<(Span, String)>,
     pub(crate) help: String,
-    /// For the warning that a net is no SSP, the codes of all conditions that it breaks.
+    /// Where this is said in place of why a net is no SSP, the codes of all conditions that it breaks.
     pub(crate) stands_for: Vec<Code>,
     pub(crate) source: Option<Arc<Source>>,
 }

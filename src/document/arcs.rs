@@ -1,29 +1,42 @@
 //! The net that a document's arcs and capacities mean, and other ways to draw the same net.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::content::{Arc, ArcKind, Document, Node, Place, Role};
 use super::format::Format;
 use super::unique::Namer;
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::net::{Bag, Net, Overflow, PlaceId};
+use crate::net::{Bag, Net, Overflow, PlaceId, Requirements, TransitionId};
 
 impl Document {
     /// The net without regard to capacities. A read arc asks for its tokens and leaves them.
     pub(crate) fn net(&self) -> Result<Net, Diagnostic> {
         let mut sides = vec![[Vec::new(), Vec::new(), Vec::new()]; self.transitions.len()];
+        let mut special: FxHashMap<(TransitionId, PlaceId, ArcKind), u64> = FxHashMap::default();
         for arc in &self.arcs {
-            sides[arc.transition][arc.kind as usize].push((arc.place, arc.weight));
+            if arc.kind.is_special() {
+                let weight = special.entry((arc.transition, arc.place, arc.kind)).or_insert(arc.weight);
+                *weight = arc.weight.min(*weight);
+            } else {
+                sides[arc.transition][arc.kind as usize].push((arc.place, arc.weight));
+            }
         }
         let mut net = Net { initial: self.places.iter().map(|place| place.tokens).collect(), ..Net::default() };
+        for (&(transition, place, kind), &weight) in &special {
+            let arcs = net.special.entry(transition).or_default();
+            let bag = if kind == ArcKind::Reset { &mut arcs.resets } else { &mut arcs.inhibitors };
+            *bag = bag.union(&Bag::one(place, weight));
+        }
         for (transition, [inputs, outputs, reads]) in self.transitions.iter().zip(sides) {
+            let id = TransitionId::new(net.transition_count());
             let bags = || -> Result<(Bag, Bag), Overflow> {
                 let (pre, post) = (Bag::collect(inputs)?, Bag::collect(outputs)?);
                 let read =
                     reads.iter().fold(Bag::default(), |all, &(place, weight)| all.union(&Bag::one(place, weight)));
                 let looped = read.without(&pre);
-                if looped.is_empty() { Ok((pre, post)) } else { Ok((pre.plus(&looped)?, post.plus(&looped)?)) }
+                let returned = || looped.filter(|place| !special.contains_key(&(id, place, ArcKind::Reset)));
+                if looped.is_empty() { Ok((pre, post)) } else { Ok((pre.plus(&looped)?, post.plus(&returned())?)) }
             };
             let (pre, post) = bags().map_err(|Overflow| {
                 Diagnostic::new(
@@ -38,6 +51,14 @@ impl Document {
         Ok(net)
     }
 
+    pub(crate) fn requirements(&self) -> Requirements {
+        let marking = |end: &Bag| PlaceId::range(self.places.len()).map(|place| end.weight(place)).collect();
+        Requirements {
+            limits: self.limits.iter().map(|limit| limit.rule.clone()).collect(),
+            ends: self.ends.iter().map(|end| marking(&end.marking)).collect(),
+        }
+    }
+
     pub(crate) fn has_capacities(&self) -> bool {
         self.places.iter().any(|place| place.capacity.is_some())
     }
@@ -46,7 +67,17 @@ impl Document {
     pub(crate) fn add_complements(&mut self) -> Result<(), Diagnostic> {
         let net = self.net()?;
         let mut namer = Namer::ignoring_case(self.nodes().flat_map(|node| [node.id.as_str(), node.shown.as_str()]));
-        let mut complement = vec![None; self.places.len()];
+        let (mut complement, mut room_at_end) = (vec![None; self.places.len()], vec![Vec::new(); self.ends.len()]);
+        if let Some(arc) =
+            self.arcs.iter().find(|arc| arc.kind == ArcKind::Reset && self.places[arc.place].capacity.is_some())
+        {
+            let message = format!("{} has both a capacity and a reset arc", quoted(&self.place(arc.place).shown));
+            return Err(Diagnostic::new(Code::SpecialArc, message).at(arc.span, "reset arc").with_help(
+                "remove the capacity, and draw a place of free slots that the same transition resets and refills",
+            ));
+        }
+        // What the notes say of the end would lack the new places.
+        self.remove_ends_from_notes();
         for id in net.places() {
             let place = &mut self.places[id];
             let Some(capacity) = place.capacity.take() else { continue };
@@ -56,8 +87,14 @@ impl Document {
                 ..Node::named(&namer.fresh(&format!("{}_free", place.node.shown)), place.node.span)
             };
             let tokens = capacity.saturating_sub(place.tokens);
-            complement[id] = Some(PlaceId::new(self.places.len()));
-            self.places.push(Place { node, tokens, ..Place::default() });
+            let free = *complement[id].insert(PlaceId::new(self.places.len()));
+            self.places.push(Place { node, tokens, is_complement: true, ..Place::default() });
+            for (room, end) in room_at_end.iter_mut().zip(&self.ends) {
+                room.push((free, capacity.saturating_sub(end.marking.weight(id))));
+            }
+        }
+        for (end, room) in self.ends.iter_mut().zip(room_at_end) {
+            end.marking = end.marking.union(&Bag::collect(room).unwrap_or_default());
         }
         for transition in net.transitions() {
             for (place, change) in net.effect(transition) {
@@ -70,7 +107,7 @@ impl Document {
         Ok(())
     }
 
-    /// Leaves at most one input and one output arc between two nodes, and no read arc.
+    /// Leaves at most one arc of each kind between two nodes, and no read arc.
     pub(crate) fn simplify_arcs(&mut self) -> Result<(), Diagnostic> {
         self.fit_arcs(Format::Pipe)
     }
@@ -78,17 +115,23 @@ impl Document {
     pub(crate) fn fit_arcs(&mut self, target: Format) -> Result<(), Diagnostic> {
         self.arcs.retain(|arc| arc.weight > 0 || target == Format::Pipe);
         let has_reads = self.arcs.iter().any(|arc| arc.kind == ArcKind::Read);
+        let has_special = self.arcs.iter().any(|arc| arc.kind.is_special());
         // PIPE tests parallel arcs one by one instead of adding them, and a drawing would hide one.
-        if has_reads || !matches!(target, Format::Iso | Format::Tina) {
+        if has_reads || has_special || !matches!(target, Format::Iso | Format::Tina) {
             self.merge_parallel_arcs().or_else(|Overflow| self.net().map(drop))?;
         }
-        if has_reads && matches!(target, Format::Iso | Format::Pipe) {
+        if has_reads && matches!(target, Format::Iso | Format::Pipe | Format::Prom) {
+            let resets = self.arcs.iter().filter(|arc| arc.kind == ArcKind::Reset);
+            let emptied: FxHashSet<_> = resets.map(|arc| (arc.place, arc.transition)).collect();
             let inputs = self.arcs.iter().filter(|arc| arc.kind == ArcKind::Input);
             let taken: FxHashMap<_, _> = inputs.map(|arc| ((arc.place, arc.transition), arc.weight)).collect();
             for arc in std::mem::take(&mut self.arcs) {
                 let weight = arc.weight.saturating_sub(taken.get(&(arc.place, arc.transition)).copied().unwrap_or(0));
                 match arc.kind {
                     ArcKind::Read if weight == 0 => {}
+                    ArcKind::Read if emptied.contains(&(arc.place, arc.transition)) => {
+                        self.arcs.push(Arc { kind: ArcKind::Input, weight, ..arc })
+                    }
                     ArcKind::Read => {
                         let back = Arc {
                             span: arc.span,
@@ -112,6 +155,7 @@ impl Document {
             let index = *first.entry((arc.kind, arc.place, arc.transition)).or_insert(merged.len());
             match merged.get_mut(index) {
                 Some(kept) if arc.kind == ArcKind::Read => kept.weight = kept.weight.max(arc.weight),
+                Some(kept) if arc.kind.is_special() => kept.weight = kept.weight.min(arc.weight),
                 Some(kept) => kept.weight = kept.weight.checked_add(arc.weight).ok_or(Overflow)?,
                 None => merged.push(arc.clone()),
             }

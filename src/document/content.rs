@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::foreign::Foreign;
 use super::format::Format;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::{Bag, Inequality, PlaceId, TransitionId};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Document {
@@ -16,6 +17,13 @@ pub(crate) struct Document {
     pub(crate) transitions: Vec<Transition>,
     pub(crate) arcs: Vec<Arc>,
     pub(crate) notes: Vec<Note>,
+    pub(crate) limits: Vec<Limit>,
+    /// Any one of these markings finishes the work.
+    pub(crate) ends: Vec<End>,
+    /// Text that a reader has found, until the nodes' names are known and it is resolved.
+    pub(crate) unresolved: Vec<Unresolved>,
+    /// The file has `<finalmarkings>` directly in its net, as ProM's have.
+    pub(crate) is_from_prom: bool,
     /// The first transition of each pair ranks above the second.
     pub(crate) priorities: Vec<(TransitionId, TransitionId)>,
     /// In document order, so a page follows its parent.
@@ -38,6 +46,29 @@ pub(crate) struct Document {
     pub(crate) label_faults: Vec<Diagnostic>,
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct Limit {
+    pub(crate) rule: Inequality,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct End {
+    pub(crate) marking: Bag,
+    pub(crate) span: Span,
+    /// It came from `<finalmarkings>`, and is written back as such.
+    pub(crate) is_listed: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Unresolved {
+    /// The content of a `<limit>`, and that of a `<final>`.
+    Limit(String, Span),
+    End(String, Span),
+    /// A comment or a description, where no label counts but one may have been put.
+    Remark(String, Span),
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Point {
     pub(crate) x: f64,
@@ -56,8 +87,8 @@ pub(crate) struct Node {
     pub(crate) device: Option<(String, Span)>,
     pub(crate) uncontrollable: Option<Span>,
     pub(crate) optional: Option<Span>,
-    /// A TINA label, less the parts that claim something.
-    pub(crate) label: Option<String>,
+    /// A TINA label, less the parts that state something once it is resolved.
+    pub(crate) label: Option<Box<(String, Span)>>,
     pub(crate) page: usize,
     pub(crate) position: Option<Point>,
     pub(crate) name_offset: Option<Point>,
@@ -79,6 +110,8 @@ pub(crate) struct Place {
     pub(crate) capacity: Option<u64>,
     /// It belongs to a controller. That changes only how it is drawn.
     pub(crate) is_control: bool,
+    /// It holds the free room of a place that was drawn with a capacity.
+    pub(crate) is_complement: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -125,6 +158,9 @@ pub(crate) enum ArcKind {
     Input,
     Output,
     Read,
+    /// The transition needs fewer tokens than the weight.
+    Inhibitor,
+    Reset,
 }
 
 #[derive(Clone, Debug)]
@@ -180,32 +216,24 @@ pub(crate) struct Reference {
     pub(crate) target: String,
 }
 
-/// XML that livenet carries through without understanding it.
-#[derive(Clone, Debug)]
-pub(crate) struct Foreign {
-    pub(crate) kind: ForeignKind,
-    /// The tool or element, for the list of what a conversion loses.
-    pub(crate) what: String,
-    pub(crate) xml: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum ForeignKind {
-    /// A `<toolspecific>` element.
-    Tool,
-    /// Size, fill or line, inside `<graphics>`.
-    Style,
-    /// An element of PIPE's own vocabulary.
-    Pipe,
-    /// A setting of Petrinator's that differs from its default.
-    Petrinator,
-    /// An element that no dialect written by livenet allows.
-    Other,
-}
-
 impl Node {
     pub(crate) fn named(name: &str, span: Span) -> Self {
         Self { id: name.to_owned(), name: Some(name.to_owned()), shown: name.to_owned(), span, ..Self::default() }
+    }
+}
+
+impl ArcKind {
+    pub(crate) fn is_special(self) -> bool {
+        matches!(self, Self::Inhibitor | Self::Reset)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Input | Self::Output => "normal",
+            Self::Read => "read",
+            Self::Inhibitor => "inhibitor",
+            Self::Reset => "reset",
+        }
     }
 }
 
@@ -220,6 +248,17 @@ impl Arc {
 }
 
 impl Interval {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.high.is_some_and(|high| high < self.low || high == self.low && (self.low_open || self.high_open))
+    }
+
+    pub(crate) fn intersection(&self, other: &Self) -> Self {
+        let (low, low_open) = (self.low, self.low_open).max((other.low, other.low_open));
+        let upper = |interval: &Self| (interval.high.is_none(), interval.high, !interval.high_open);
+        let (_, high, high_closed) = upper(self).min(upper(other));
+        Self { low, low_open, high, high_open: !high_closed }
+    }
+
     pub(crate) fn boxed(self) -> Option<Box<Self>> {
         (self.low != 0 || self.low_open || self.high.is_some()).then(|| Box::new(self))
     }
@@ -251,6 +290,11 @@ impl Document {
 
     pub(crate) fn title(&self) -> &str {
         self.name.iter().chain([&self.id]).find(|name| !name.is_empty()).map_or("net", String::as_str)
+    }
+
+    /// The format in which it goes back to the editor that it came from.
+    pub(crate) fn own_dialect(&self) -> Format {
+        if self.is_from_prom && self.format == Format::Iso { Format::Prom } else { self.format }
     }
 
     pub(crate) fn choose_shown_names(&mut self) {

@@ -17,6 +17,8 @@ pub enum Format {
     Ndr,
     /// Petrinator's `.pflow`.
     Pflow,
+    /// PNML on one page, with what ProM and pm4py add to the standard. It is read as [`Format::Iso`].
+    Prom,
 }
 
 impl Format {
@@ -25,7 +27,12 @@ impl Format {
     }
 
     pub(crate) fn is_pnml(self) -> bool {
-        matches!(self, Self::Iso | Self::Pipe | Self::Tina)
+        self == Self::Pipe || self.has_pages()
+    }
+
+    /// Whether it has the shape of the standard, with pages and `<text>`.
+    pub(crate) fn has_pages(self) -> bool {
+        matches!(self, Self::Iso | Self::Tina | Self::Prom)
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -36,12 +43,13 @@ impl Format {
             Self::Net => "TINA's .net",
             Self::Ndr => "TINA's .ndr",
             Self::Pflow => "Petrinator's .pflow",
+            Self::Prom => "ProM's PNML",
         }
     }
 
     pub(crate) fn extension(self) -> &'static str {
         match self {
-            Self::Iso | Self::Tina => "pnml",
+            Self::Iso | Self::Tina | Self::Prom => "pnml",
             Self::Pipe => "xml",
             Self::Net => "net",
             Self::Ndr => "ndr",

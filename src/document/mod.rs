@@ -2,15 +2,18 @@
 
 mod arcs;
 mod content;
+mod foreign;
 mod format;
 pub(crate) mod labels;
+mod order;
 pub(crate) mod text;
 mod timing;
 mod unique;
 
 pub(crate) use content::{
-    Arc, ArcDetail, ArcKind, Document, Foreign, ForeignKind, Interval, Node, Note, Page, Place, Point, Reference, Role,
-    Stochastic, Transition, TransitionGroup,
+    Arc, ArcDetail, ArcKind, Document, End, Interval, Limit, Node, Note, Page, Place, Point, Reference, Role,
+    Stochastic, Transition, TransitionGroup, Unresolved,
 };
+pub(crate) use foreign::{Foreign, ForeignKind, Site};
 pub use format::Format;
 pub(crate) use unique::Namer;

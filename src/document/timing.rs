@@ -4,6 +4,20 @@ use super::content::{Document, Stochastic, Transition};
 use crate::diagnostic::{Code, Diagnostic};
 
 impl Document {
+    /// A transition to add to the net. In PIPE only the highest priority fires, so with a lower one it would starve.
+    pub(crate) fn silent_transition(&self) -> Transition {
+        let usual = Stochastic::default();
+        let priorities =
+            self.transitions.iter().map(|transition| &transition.stochastic.as_deref().unwrap_or(&usual).priority);
+        let highest = priorities
+            .max_by_key(|priority| priority.parse::<i64>().ok())
+            .filter(|highest| **highest != usual.priority);
+        Transition {
+            stochastic: highest.map(|highest| Box::new(Stochastic { priority: highest.clone(), ..usual.clone() })),
+            ..Transition::default()
+        }
+    }
+
     /// One warning for all times, rates and priorities.
     pub(crate) fn timing_warning(&self) -> Option<Diagnostic> {
         let priority = |transition: &Transition| {

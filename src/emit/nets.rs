@@ -2,9 +2,9 @@
 
 use askama::Template;
 
-use crate::control::{Move, Purpose};
+use crate::control::{ControlPlace, Move, Purpose};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::document::{Arc, ArcKind, Document, ForeignKind, Format, Namer, Node, Place, Point, Role, Transition};
+use crate::document::{Arc, ArcKind, Document, End, ForeignKind, Format, Namer, Node, Place, Point, Role, Transition};
 use crate::explain::{ControlledPlant, Cycle, cycles};
 use crate::formats::{self, xml_name};
 use crate::layout::{self, Canvas};
@@ -64,10 +64,9 @@ pub(crate) fn enriched(
     dialect: Format,
 ) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
     let plant = &controlled.plant;
-    let agents = plant.ssp.iter().flat_map(|ssp| ssp.agent_ids().zip(&ssp.agents));
-    let cycles = agents.flat_map(|(id, agent)| {
-        cycles(&controlled.document, plant, id).into_iter().flatten().map(|cycle| (agent.name.as_str(), cycle))
-    });
+    let agents = plant.ssp.iter().flat_map(|ssp| &ssp.agents).zip(cycles(&controlled.document, plant));
+    let cycles =
+        agents.flat_map(|(agent, cycles)| cycles.into_iter().flatten().map(|cycle| (agent.name.as_str(), cycle)));
     let description = Description { controlled, cycles: cycles.collect() };
     let mut document = drawn.unwrap_or(&controlled.document).clone();
     document.enrichment = Some(description.render()?);
@@ -120,8 +119,8 @@ pub(super) fn control_document(controlled: &ControlledPlant) -> Result<Document,
         document.places.push(Place {
             node: Node { role, ..new_node(&mut namer, controlled.place_name(place)) },
             tokens: controlled.initial(place),
-            capacity: None,
             is_control: controller.place(place).is_some(),
+            ..Place::default()
         });
     }
     let closed = controller.closed_loop(&controlled.plant).map_err(|_| overflow(controlled))?;
@@ -160,7 +159,7 @@ pub(crate) fn closed_loop(controlled: &ControlledPlant, dialect: Format) -> Resu
     let mut canvas = Canvas::new(&document);
     let anchors: Vec<Point> = plant.devices.iter().map(|device| beside(&document, device)).collect();
 
-    let drawn_arcs = document.arcs.len();
+    let (drawn_arcs, silent) = (document.arcs.len(), document.silent_transition());
     let mut copies: Vec<Vec<TransitionId>> = vec![Vec::new(); plant.net.transition_count()];
     let mut first_move = vec![None; plant.net.transition_count()];
     for (id, step) in closed.transitions().zip(&controller.moves) {
@@ -179,7 +178,7 @@ pub(crate) fn closed_loop(controlled: &ControlledPlant, dialect: Format) -> Resu
             continue;
         }
         let original =
-            step.transition.map_or_else(Transition::default, |transition| document.transitions[transition].clone());
+            step.transition.map_or_else(|| silent.clone(), |transition| document.transitions[transition].clone());
         let position = Some(canvas.take_near(original.node.position.unwrap_or(anchors[step.device])));
         let foreign = original
             .node
@@ -202,8 +201,11 @@ pub(crate) fn closed_loop(controlled: &ControlledPlant, dialect: Format) -> Resu
         document.transitions.push(Transition { node, ..original });
         step.transition.into_iter().for_each(|transition| copies[transition].push(copy));
         add_arcs(&mut document, copy, pre, post);
+        document
+            .arcs
+            .extend(closed.inhibitors(id).map(|(place, weight)| Arc::new(ArcKind::Inhibitor, place, copy, weight)));
     }
-    for arc in document.arcs[..drawn_arcs].iter_mut().filter(|arc| arc.weight > 0) {
+    for arc in document.arcs[..drawn_arcs].iter_mut().filter(|arc| arc.weight > 0 && !arc.kind.is_special()) {
         let side = if arc.kind == ArcKind::Output { &closed.post } else { &closed.pre };
         arc.weight = first_move[arc.transition].map_or(arc.weight, |id| side[id].weight(arc.place));
     }
@@ -224,12 +226,30 @@ pub(crate) fn closed_loop(controlled: &ControlledPlant, dialect: Format) -> Resu
         document.places.push(Place {
             node: Node { position, ..new_node(&mut namer, controlled.place_name(id)) },
             tokens: place.tokens,
-            capacity: None,
             is_control: true,
+            ..Place::default()
         });
     }
+    document.ends = controlled.document.ends.iter().filter_map(|end| end_of_closed_loop(controlled, end)).collect();
     layout::route(&mut document, drawn_arcs);
     Ok(formats::write(document, dialect)?.0)
+}
+
+/// `None` if the plant's marking does not tell the levels of the control places.
+fn end_of_closed_loop(controlled: &ControlledPlant, end: &End) -> Option<End> {
+    let level = |(id, place): (PlaceId, &ControlPlace)| {
+        let tokens = match &place.purpose {
+            Purpose::Monitor(rule) if rule.places().all(|own| controlled.controller().place(own).is_none()) => {
+                u64::try_from(rule.slack(|own| end.marking.weight(own).into())).ok()
+            }
+            Purpose::Room { place, most } => most.checked_sub(end.marking.weight(*place)),
+            Purpose::Never(_) => Some(0),
+            _ => None,
+        };
+        Some((id, tokens?))
+    };
+    let levels = Bag::collect(controlled.controller().place_ids().map(level).collect::<Option<Vec<_>>>()?).ok()?;
+    Some(End { marking: end.marking.union(&levels), ..*end })
 }
 
 /// The middle of the right edge of a device's drawing.

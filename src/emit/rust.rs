@@ -60,6 +60,7 @@ struct RuleView {
     narrows: Range<usize>,
     /// What the plant needs and does, as a way.
     plant: String,
+    inhibitors: Vec<(usize, u64)>,
     ways: Vec<String>,
 }
 
@@ -113,6 +114,7 @@ fn device(controlled: &ControlledPlant, bounds: &[u64], id: DeviceId, stem: &str
             to,
             narrows: rule.narrows.clone(),
             plant: table(None, None, &rule.needs, &rule.changes),
+            inhibitors: rule.inhibitors.iter().map(|&(store, level)| (number[&store], level)).collect(),
             ways: rule.ways.iter().map(way).collect(),
         }
     };

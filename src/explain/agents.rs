@@ -4,9 +4,9 @@ use serde_json::{Map, Value, json};
 
 use super::names::{Names, transition_ids};
 use crate::document::Document;
-use crate::net::{Bag, TransitionId};
-use crate::plant::Plant;
-use crate::plant::ssp::{AgentId, Cycles, Plan, SspPlant};
+use crate::net::{Bag, NodeOrder, TransitionId};
+use crate::plant::ssp::{Agent, AgentId, Cycles, Plan, SspPlant};
+use crate::plant::{Part, Plant};
 
 /// All routes of one agent that have the same effect on the buffers.
 pub(crate) struct Cycle {
@@ -16,16 +16,28 @@ pub(crate) struct Cycle {
     pub(crate) gives: Bag,
 }
 
-/// `None` if the agent's cycles cannot be grouped by effect.
-pub(crate) fn cycles(document: &Document, plant: &Plant, agent: AgentId) -> Option<Vec<Cycle>> {
-    let cycles = Cycles::of(SspPlant::of(plant)?, agent)?;
-    let cycle = |(plan, name): (Plan, _)| Cycle {
-        name: Names::new(document, plant).cycle(name),
-        transitions: plan.transitions(),
-        gives: plan.outcomes.iter().fold(Bag::default(), |most, outcome| most.union(&outcome.gives)),
-        takes: plan.needs,
-    };
-    Some(cycles.plans.into_iter().zip(cycles.names).map(cycle).collect())
+/// Per agent; `None` if its cycles cannot be grouped by effect. They are found part by part, as synthesis finds them.
+pub(crate) fn cycles(document: &Document, plant: &Plant) -> Vec<Option<Vec<Cycle>>> {
+    let Some(ssp) = &plant.ssp else { return Vec::new() };
+    let mut found: Vec<_> = ssp.agents.iter().map(|_| None).collect();
+    for Part { plant: part, numbering } in plant.parts() {
+        let in_whole = |bag: Bag| bag.renamed(|place| Some(numbering.places[place]));
+        let cycle = |(plan, name): (Plan, _)| Cycle {
+            name: Names::new(document, plant).in_part(&numbering).cycle(name),
+            transitions: NodeOrder::default()
+                .sorted(plan.transitions().into_iter().map(|own| numbering.transitions[own])),
+            gives: in_whole(plan.outcomes.iter().fold(Bag::default(), |most, outcome| most.union(&outcome.gives))),
+            takes: in_whole(plan.needs),
+        };
+        for (own, &agent) in AgentId::range(numbering.agents.len()).zip(&numbering.agents) {
+            found[agent] = SspPlant::of(&part).and_then(|part| Cycles::of(part, own)).map(|cycles| {
+                let mut cycles: Vec<Cycle> = cycles.plans.into_iter().zip(cycles.names).map(cycle).collect();
+                cycles.sort_by(|a, b| a.transitions.cmp(&b.transitions));
+                cycles
+            });
+        }
+    }
+    found
 }
 
 /// Empty if the plant is no SSP.
@@ -43,18 +55,17 @@ pub(crate) fn agents_json(document: &Document, plant: &Plant) -> Value {
             "gives": weights(&cycle.gives),
         })
     };
-    let agent = |id: AgentId| {
-        let agent = &ssp.agents[id];
+    let agent = |(agent, cycles): (&Agent, Option<Vec<Cycle>>)| {
         json!({
             "name": agent.name,
             "places": names.place_ids(&agent.places),
             "transitions": transition_ids(document, &agent.transitions),
             "waiting_place": document.place(agent.waiting).id,
             "buffers": names.place_ids(&agent.buffers),
-            "cycles": cycles(document, plant, id).map(|cycles| cycles.into_iter().map(cycle).collect::<Vec<_>>()),
+            "cycles": cycles.map(|cycles| cycles.into_iter().map(cycle).collect::<Vec<_>>()),
         })
     };
-    ssp.agent_ids().map(agent).collect()
+    ssp.agents.iter().zip(cycles(document, plant)).map(agent).collect()
 }
 
 pub(crate) fn devices_json(document: &Document, plant: &Plant) -> Value {

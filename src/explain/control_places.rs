@@ -1,8 +1,8 @@
 //! The name and the meaning of each kind of control place.
 
 use super::names::Names;
-use crate::control::{ControlPlace, Firings, Monitor, Purpose};
-use crate::net::PlaceId;
+use crate::control::{ControlPlace, Firings, Purpose};
+use crate::net::Inequality;
 
 fn parity(is_odd: bool) -> &'static str {
     if is_odd { "odd" } else { "even" }
@@ -33,7 +33,7 @@ pub(super) fn name(names: Names<'_>, place: &ControlPlace, monitors: &mut usize)
 }
 
 /// What a token in it stands for.
-pub(super) fn meaning(names: Names<'_>, place: &ControlPlace, rule: impl Fn(&Monitor) -> String) -> String {
+pub(super) fn meaning(names: Names<'_>, place: &ControlPlace, rule: impl Fn(&Inequality) -> String) -> String {
     match place.purpose {
         Purpose::Idle(agent) => format!("{} runs no cycle", names.agent(agent)),
         Purpose::Running { agent, cycle, .. } => {
@@ -71,26 +71,4 @@ pub(super) fn meaning(names: Names<'_>, place: &ControlPlace, rule: impl Fn(&Mon
             format!("{} has fired an {} number of times", names.transition(transition).shown, parity(is_odd))
         }
     }
-}
-
-/// As in `a + 2*b - c <= 3`. A rule with no positive weight is turned round, as in `c >= 1`.
-pub(super) fn rule<'a>(monitor: &Monitor, name: impl Fn(PlaceId) -> &'a str) -> String {
-    let sign = if monitor.weights.iter().all(|term| term.1 < 0) { -1 } else { 1 };
-    let mut terms = monitor.weights.clone();
-    terms.sort_by_key(|term| sign * term.1 < 0);
-    let mut text = String::new();
-    for (place, weight) in terms {
-        text += match (text.is_empty(), sign * weight < 0) {
-            (true, _) => "",
-            (false, false) => " + ",
-            (false, true) => " - ",
-        };
-        if weight.abs() > 1 {
-            text += &format!("{}*", weight.abs());
-        }
-        let name = name(place);
-        let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '_') && !name.chars().all(char::is_numeric);
-        text += &if is_word { name.to_owned() } else { serde_json::Value::from(name).to_string() };
-    }
-    format!("{text} {} {}", if sign < 0 { ">=" } else { "<=" }, sign * monitor.bound)
 }

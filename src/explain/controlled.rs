@@ -3,13 +3,15 @@
 use std::sync::OnceLock;
 
 use super::control_places;
+use super::fingerprint::Fingerprint;
 use super::names::Names;
 use crate::analysis::Budget;
-use crate::control::{self, Controller, MAX_LEVEL, Machine, Monitor, Program, TooLarge};
+use crate::control::{self, Controller, MAX_LEVEL, Machine, Program, TooLarge};
 use crate::diagnostic::words::{grouped, quoted};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::document::labels::write_inequality;
 use crate::document::{Document, Namer};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::{Inequality, PlaceId, TransitionId};
 use crate::plant::Plant;
 use crate::synthesis::{Freedom, Strategy, Synthesis};
 
@@ -29,6 +31,7 @@ pub(crate) struct ControlledPlant {
     program: OnceLock<Program>,
     bounds: OnceLock<Result<Vec<u64>, TooLarge>>,
     freedom: OnceLock<Option<Freedom>>,
+    fingerprint: OnceLock<Fingerprint>,
 }
 
 impl ControlledPlant {
@@ -54,6 +57,7 @@ impl ControlledPlant {
             program: OnceLock::new(),
             bounds: OnceLock::new(),
             freedom: OnceLock::new(),
+            fingerprint: OnceLock::new(),
         }
     }
 
@@ -79,6 +83,12 @@ impl ControlledPlant {
         *self.freedom.get_or_init(|| {
             self.synthesis.freedom.or_else(|| Freedom::measure(&self.plant, self.controller(), &self.budget))
         })
+    }
+
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
+        *self
+            .fingerprint
+            .get_or_init(|| Fingerprint::of(&self.document, &self.plant, self.controller(), &self.control_names))
     }
 
     /// Of the closed loop, as are all places below.
@@ -114,8 +124,8 @@ impl ControlledPlant {
         }
     }
 
-    pub(crate) fn rule(&self, monitor: &Monitor) -> String {
-        control_places::rule(monitor, |place| self.place_name(place))
+    pub(crate) fn rule(&self, monitor: &Inequality) -> String {
+        write_inequality(monitor, |place| self.place_name(place))
     }
 
     /// What the plant's devices are to its user.

@@ -3,16 +3,22 @@
 mod agents;
 mod control_places;
 mod controlled;
+mod fingerprint;
 mod guards;
+mod labels;
 mod names;
 mod proof;
 mod refusal;
+mod requirements;
 mod rules;
 mod subnets;
 mod summary;
 
 pub(crate) use agents::{Cycle, agents_json, cycles, devices_json};
 pub(crate) use controlled::ControlledPlant;
+pub(crate) use fingerprint::Fingerprint;
+pub(crate) use labels::{label_lines, labels_json};
 pub(crate) use names::transition_ids;
-pub(crate) use refusal::{refusal, unbounded};
+pub(crate) use refusal::refusal;
+pub(crate) use requirements::{drawn_marking, end_advice, unbounded};
 pub(crate) use rules::Rule;

@@ -1,9 +1,10 @@
 //! What the user calls the members of a plant, or of one of its parts.
 
-use crate::analysis::explicit::{Pump, Trap};
+use crate::analysis::explicit::{Pump, Trap, Trouble};
 use crate::diagnostic::words::{quoted_list, sequence};
+use crate::document::labels::write_inequality;
 use crate::document::{Document, Node};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::{Inequality, PlaceId, TransitionId};
 use crate::plant::ssp::{Agent, AgentId, CycleName};
 use crate::plant::{DeviceId, Numbering, Plant};
 
@@ -29,7 +30,30 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn place(self, place: PlaceId) -> &'a Node {
-        self.document.place(self.part.map_or(place, |part| part.places[place]))
+        self.document.place(self.whole_place(place))
+    }
+
+    pub(super) fn whole_place(self, place: PlaceId) -> PlaceId {
+        self.part.map_or(place, |part| part.places[place])
+    }
+
+    fn whole_transition(self, transition: TransitionId) -> TransitionId {
+        self.part.map_or(transition, |part| part.transitions[transition])
+    }
+
+    pub(super) fn whole_rule(self, rule: &Inequality) -> Inequality {
+        rule.renamed(|place| Some(self.whole_place(place)))
+    }
+
+    /// The limit that is broken after a run, in the numbers of the whole plant.
+    pub(super) fn broken_limit(self, run: &[TransitionId]) -> Option<&'a Inequality> {
+        let marking = self.plant.net.after(run.iter().map(|&step| self.whole_transition(step)));
+        self.plant.requirements.broken_limit(|place| marking[place])
+    }
+
+    pub(super) fn broken_limit_text(self, run: &[TransitionId]) -> String {
+        self.broken_limit(run)
+            .map_or(String::new(), |limit| write_inequality(limit, |place| &self.document.place(place).shown))
     }
 
     pub(super) fn place_ids(self, places: &[PlaceId]) -> Vec<&'a str> {
@@ -37,7 +61,7 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn transition(self, transition: TransitionId) -> &'a Node {
-        self.document.transition(self.part.map_or(transition, |part| part.transitions[transition]))
+        self.document.transition(self.whole_transition(transition))
     }
 
     pub(super) fn device(self, device: DeviceId) -> &'a str {
@@ -58,8 +82,7 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn device_of(self, transition: TransitionId) -> &'a str {
-        &self.plant.devices[self.plant.device_of[self.part.map_or(transition, |part| part.transitions[transition])]]
-            .name
+        &self.plant.devices[self.plant.device_of[self.whole_transition(transition)]].name
     }
 
     pub(super) fn waiting_place(self, agent: AgentId) -> Option<&'a Node> {
@@ -74,14 +97,9 @@ impl<'a> Names<'a> {
     }
 
     pub(super) fn whole_pump(self, pump: &Pump) -> Pump {
-        let [prefix, repeat] = [&pump.prefix, &pump.repeat].map(|own| {
-            own.iter().map(|&transition| self.part.map_or(transition, |part| part.transitions[transition])).collect()
-        });
-        Pump {
-            prefix,
-            repeat,
-            grows: pump.grows.iter().map(|&place| self.part.map_or(place, |part| part.places[place])).collect(),
-        }
+        let [prefix, repeat] = [&pump.prefix, &pump.repeat]
+            .map(|own| own.iter().map(|&transition| self.whole_transition(transition)).collect());
+        Pump { prefix, repeat, grows: pump.grows.iter().map(|&place| self.whole_place(place)).collect() }
     }
 
     pub(super) fn sequence(self, transitions: &[TransitionId]) -> String {
@@ -92,17 +110,20 @@ impl<'a> Names<'a> {
         quoted_list(transitions.iter().map(|&transition| &self.transition(transition).shown))
     }
 
+    /// As in "after `a b`".
+    pub(super) fn when(self, run: &[TransitionId]) -> String {
+        if run.is_empty() { "from the start".to_owned() } else { format!("after `{}`", self.sequence(run)) }
+    }
+
     /// As in "after `a b`, nothing can fire".
     pub(super) fn trap(self, trap: &Trap) -> String {
-        let when = if trap.trace.is_empty() {
-            "from the start".to_owned()
-        } else {
-            format!("after `{}`", self.sequence(&trap.trace))
+        let what = match trap.trouble {
+            Trouble::Deadlock if trap.lost.is_empty() => "nothing can fire".to_owned(),
+            Trouble::Deadlock => format!("nothing can fire: it loses {}", self.list(&trap.lost)),
+            Trouble::Loss => format!("it loses {} for good", self.list(&trap.lost)),
+            Trouble::BrokenLimit => format!("it breaks the limit `{}`", self.broken_limit_text(&trap.trace)),
+            Trouble::EndOutOfReach => "its end is out of reach".to_owned(),
         };
-        if trap.is_deadlock {
-            format!("{when}, nothing can fire: it loses {}", self.list(&trap.lost))
-        } else {
-            format!("{when}, it loses {} for good", self.list(&trap.lost))
-        }
+        format!("{}, {what}", self.when(&trap.trace))
     }
 }

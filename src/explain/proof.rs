@@ -41,6 +41,13 @@ impl Method {
 }
 
 impl ControlledPlant {
+    /// What is proved of the closed loop.
+    pub(crate) fn goal(&self) -> String {
+        let requirements = &self.plant.requirements;
+        let progress = if requirements.ends.is_empty() { "live" } else { "always able to reach its end" };
+        [progress, if requirements.limits.is_empty() { "" } else { " and within its limits" }].concat()
+    }
+
     /// As in "live, by exploring all 94 markings of the closed loop".
     pub(crate) fn proof_sentence(&self) -> String {
         let mut groups: BTreeMap<(bool, &str), (Method, u64, usize)> = BTreeMap::new();
@@ -56,7 +63,7 @@ impl ControlledPlant {
             (false, true) => format!("{} of the closed loop", method.phrase(size)),
             (false, false) => format!("{} in {} of the closed loop", method.phrase(size), count(nets, "part")),
         };
-        format!("live, by {}", list(groups.into_iter().map(phrase)))
+        format!("{}, by {}", self.goal(), list(groups.into_iter().map(phrase)))
     }
 
     pub(crate) fn proof_json(&self) -> Value {

@@ -1,9 +1,10 @@
 //! Why no controller came out, and what to change.
 
 use super::names::Names;
+use super::requirements;
 use crate::analysis::Budget;
-use crate::analysis::explicit::{Pump, Trap};
-use crate::diagnostic::words::{count, list, quoted, quoted_list, sequence};
+use crate::analysis::explicit::{Trap, Trouble};
+use crate::diagnostic::words::{count, list, quoted};
 use crate::diagnostic::{Code, Diagnostic, Error, MAX_FAULTS};
 use crate::document::Document;
 use crate::document::labels::{self, Claim};
@@ -24,10 +25,10 @@ pub(crate) fn refusal(
     strategy: Strategy,
     budget: &Budget,
 ) -> Error {
-    let of_part = |(part, refusal): &(Numbering, Refusal)| {
-        for_part(Names::new(document, plant).in_part(part), refusal, strategy, budget)
-    };
-    let errors: Vec<Error> = refusals.iter().map(of_part).collect();
+    let names = Names::new(document, plant);
+    let of_part = |(part, refusal): &(Numbering, Refusal)| for_part(names.in_part(part), refusal, strategy, budget);
+    let about_end = requirements::about_end(names, refusals).map(Error::from);
+    let errors: Vec<Error> = about_end.into_iter().chain(refusals.iter().map(of_part)).collect();
     let mends_all = errors.iter().all(|error| !error.extra_tokens.is_empty());
     let mut whole = Error { diagnostics: Vec::new(), extra_tokens: Vec::new(), fewest: mends_all };
     for error in errors {
@@ -62,7 +63,8 @@ fn for_part(names: Names<'_>, refusal: &Refusal, strategy: Strategy, budget: &Bu
         .at_each(label(transitions, "optional"))
         .with_help("leave out `--strategy`, or use `--strategy monitors`, which may give them up"),
         Refusal::NotLive(trap) => {
-            Diagnostic::new(Code::NotLive, format!("{strategy} does not keep the plant live: {}", names.trap(trap)))
+            let goal = if trap.trouble == Trouble::BrokenLimit { "within its limits" } else { "live" };
+            Diagnostic::new(Code::NotLive, format!("{strategy} does not keep the plant {goal}: {}", names.trap(trap)))
                 .at_each(trap.trace.last().map(|&last| (names.transition(last).span, "the last firing")))
                 .at_each(label(&trap.lost, "lost for good").into_iter().take(3))
                 .with_help(USE_AUTO)
@@ -78,7 +80,20 @@ fn for_part(names: Names<'_>, refusal: &Refusal, strategy: Strategy, budget: &Bu
         }
         Refusal::NoRound { starving, trap, remedy } => return no_round(names, starving, trap, remedy),
         Refusal::NotDistributed(takers) => not_distributed(names, takers),
-        Refusal::Unbounded(pump) => unbounded(names.document, &names.whole_pump(pump)),
+        Refusal::Unbounded { pump, limits, suffice } => {
+            let limits: Vec<_> = limits.iter().map(|limit| names.whole_rule(limit)).collect();
+            requirements::unbounded(names.document, &names.plant.net, &names.whole_pump(pump), &limits, *suffice)
+        }
+        Refusal::Limit { run, breach, loosened } => requirements::broken_limit(names, run, *breach, loosened),
+        // An end is one marking of all parts, so these are said once.
+        Refusal::Ends { .. } | Refusal::EndUnreachable { .. } => return Vec::new().into(),
+        Refusal::OnNoRunToEnd(transitions) => requirements::on_no_run_to_end(names, transitions),
+        Refusal::SeeksRound => Diagnostic::new(
+            Code::NotApplicable,
+            format!("{strategy} seeks a run that goes on for ever, but the plant has an end"),
+        )
+        .at_each(names.document.ends.iter().map(|end| (end.span, "the end")))
+        .with_help("leave out `--strategy`, or use `--strategy monitors`"),
         Refusal::Forced { run, uncontrollables, extra } => {
             let message = format!("a controller is impossible, whatever it could see{}", trouble(names, run));
             let diagnostic = Diagnostic::new(Code::Uncontrollable, message).at_each(culprits(run, uncontrollables));
@@ -155,8 +170,9 @@ fn trouble(names: Names<'_>, run: &Option<Vec<TransitionId>>) -> String {
     let when =
         if before.is_empty() { "at the start".to_owned() } else { format!("after `{}`", names.sequence(before)) };
     format!(
-        ": without control, {when}, the uncontrollable {} can fire, and then the plant cannot be kept live",
-        quoted(&names.transition(last).shown)
+        ": without control, {when}, the uncontrollable {} can fire, and then {}",
+        quoted(&names.transition(last).shown),
+        if names.document.ends.is_empty() { "the plant cannot be kept live" } else { "the end is out of reach" }
     )
 }
 
@@ -188,34 +204,12 @@ fn with_tokens(names: Names<'_>, diagnostic: Diagnostic, extra: Option<&ExtraTok
     Error { diagnostics: vec![diagnostic], extra_tokens, fewest: *is_fewest }
 }
 
-/// `pump` is in the numbers of the document's net.
-pub(crate) fn unbounded(document: &Document, pump: &Pump) -> Diagnostic {
-    let spell = |transitions: &[TransitionId]| {
-        sequence(transitions.iter().map(|&transition| document.transition(transition).shown.as_str()))
-    };
-    let start = if pump.prefix.is_empty() { String::new() } else { format!("after `{}`, ", spell(&pump.prefix)) };
-    let places = pump.grows.iter().map(|&place| document.place(place));
-    let message = format!(
-        "the net is unbounded: {start}each repetition of `{}` adds tokens to {}",
-        spell(&pump.repeat),
-        quoted_list(places.clone().map(|node| &node.shown))
-    );
-    Diagnostic::new(Code::Unbounded, message)
-        .at_each(places.take(4).map(|node| (node.span, "grows without bound")))
-        .with_help("give the place a capacity, or a place of free slots that its producers take from")
-}
-
 fn no_round(names: Names<'_>, starving: &[TransitionId], trap: &Trap, remedy: &Remedy) -> Error {
     let mut diagnostic = starved(names, starving);
-    let when = if trap.trace.is_empty() {
-        "from the start".to_owned()
-    } else {
-        format!("after `{}`", names.sequence(&trap.trace))
-    };
-    diagnostic.0.message += &match (trap.is_deadlock, trap.trace.is_empty()) {
+    diagnostic.0.message += &match (trap.is_deadlock(), trap.trace.is_empty()) {
         (true, true) => "; nothing can fire at the start".to_owned(),
-        (true, false) => format!("; every run ends in trouble, the shortest in a deadlock {when}"),
-        (false, _) => format!("; {when}, the plant loses {} for good", names.list(&trap.lost)),
+        (true, false) => format!("; every run ends in trouble, the shortest in a deadlock {}", names.when(&trap.trace)),
+        (false, _) => format!("; {}", names.trap(trap)),
     };
     let or_label = |transitions: &[TransitionId], helps: bool| {
         let shown = transitions.iter().map(|&transition| names.transition(transition).shown.as_str());

@@ -4,10 +4,10 @@ use serde_json::{Map, Value, json};
 
 use super::controlled::ControlledPlant;
 use super::names::transition_ids;
-use crate::analysis::explicit::Trap;
-use crate::control::{Monitor, Purpose};
+use crate::analysis::explicit::{Trap, Trouble};
+use crate::control::Purpose;
 use crate::diagnostic::words::{count, list};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::{Inequality, PlaceId, TransitionId};
 use crate::synthesis::{RuleKind, RuleUse};
 
 /// One rule in words.
@@ -36,7 +36,7 @@ impl ControlledPlant {
         self.synthesis.uses.iter().filter(move |rule| rule.kind == kind)
     }
 
-    fn monitors(&self) -> impl Iterator<Item = ((PlaceId, &Monitor), &RuleUse)> {
+    fn monitors(&self) -> impl Iterator<Item = ((PlaceId, &Inequality), &RuleUse)> {
         self.controller().monitors().zip(self.uses(RuleKind::Monitor))
     }
 
@@ -96,8 +96,7 @@ impl ControlledPlant {
                 if let Purpose::Permit(users) = &place.purpose { Some((place, users)) } else { None }
             });
         self.synthesis.parts.iter().filter_map(move |(part, _)| {
-            let ring: Vec<_> =
-                stations.clone().filter(|(_, users)| part.transitions.binary_search(&users[0]).is_ok()).collect();
+            let ring: Vec<_> = stations.clone().filter(|(_, users)| part.transitions.contains(&users[0])).collect();
             let names =
                 |users: &[TransitionId]| users.iter().map(|&user| self.transition_name(user)).collect::<Vec<_>>();
             let stops = ring
@@ -124,10 +123,11 @@ impl ControlledPlant {
 
     /// As in "the deadlock after a1 b1, where a_M1 waits for M2".
     fn trouble(&self, trap: &Trap) -> String {
-        let what = if trap.is_deadlock {
-            "the deadlock".to_owned()
-        } else {
-            format!("the loss of {}", list(trap.lost.iter().map(|&lost| self.transition_name(lost))))
+        let what = match trap.trouble {
+            Trouble::Deadlock => "the deadlock".to_owned(),
+            Trouble::Loss => format!("the loss of {}", list(trap.lost.iter().map(|&lost| self.transition_name(lost)))),
+            Trouble::BrokenLimit => format!("breaking the limit {}", self.names().broken_limit_text(&trap.trace)),
+            Trouble::EndOutOfReach => "the loss of the end".to_owned(),
         };
         let waits = Some(self.waits(trap))
             .filter(|waits| !waits.is_empty())
@@ -160,7 +160,7 @@ impl ControlledPlant {
             self.document.places.get(place.index()).map_or_else(|| self.place_name(place), |place| &place.node.id)
         };
         let ids = |transitions: &[TransitionId]| transition_ids(&self.document, transitions);
-        let monitor = |((place, monitor), used): ((PlaceId, &Monitor), &RuleUse)| {
+        let monitor = |((place, monitor), used): ((PlaceId, &Inequality), &RuleUse)| {
             json!({
                 "name": self.place_name(place),
                 "weights": monitor.weights.iter().map(|&(place, weight)| (id(place).to_owned(), weight.into())).collect::<Map<_, _>>(),

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::controlled::ControlledPlant;
 use super::names::transition_ids;
-use crate::analysis::explicit::Trap;
+use crate::analysis::explicit::{Trap, Trouble};
 use crate::control::Purpose;
 use crate::diagnostic::words::{count, grouped, list};
 use crate::net::{PlaceId, TransitionId};
@@ -28,7 +28,7 @@ impl ControlledPlant {
     /// A longer way into the deadlock than `steps_spelt` is given by its length alone.
     pub(crate) fn as_drawn_sentence(&self, steps_spelt: usize) -> String {
         let trap = match &self.synthesis.as_drawn {
-            AsDrawn::Live => return "live".to_owned(),
+            AsDrawn::Live => return self.goal(),
             AsDrawn::Undecided => return "not proved live within the limits (`--max-markings` raises them)".to_owned(),
             AsDrawn::Blocks(trap) => trap,
         };
@@ -37,10 +37,11 @@ impl ControlledPlant {
             steps if steps > steps_spelt => format!("after {}", count(steps, "step")),
             _ => format!("after {}", self.names().sequence(&trap.trace)),
         };
-        let outcome = if trap.is_deadlock {
-            format!("deadlocks {when}")
-        } else {
-            format!("loses {} {when}", list(trap.lost.iter().map(|&lost| self.transition_name(lost))))
+        let outcome = match trap.trouble {
+            Trouble::Deadlock => format!("deadlocks {when}"),
+            Trouble::Loss => format!("loses {} {when}", list(trap.lost.iter().map(|&lost| self.transition_name(lost)))),
+            Trouble::BrokenLimit => format!("breaks the limit {} {when}", self.names().broken_limit_text(&trap.trace)),
+            Trouble::EndOutOfReach => format!("cannot reach its end {when}"),
         };
         match self.waits(trap) {
             waits if waits.is_empty() => outcome,
@@ -51,8 +52,7 @@ impl ControlledPlant {
     /// Who waits for what at the end of the trap's trace.
     pub(super) fn waits(&self, trap: &Trap) -> String {
         let net = &self.plant.net;
-        let mut marking = net.initial.clone();
-        let _ = trap.trace.iter().try_for_each(|&transition| net.fire(&mut marking, transition));
+        let marking = net.after(trap.trace.iter().copied());
         let has_states = self.plant.has_device_per_agent();
         // A device's state, or a place that a part has moved to.
         let is_waiting =
@@ -60,13 +60,18 @@ impl ControlledPlant {
         let wait = |&lost: &TransitionId| {
             let (from, _) =
                 net.pre[lost].iter().find(|&(place, weight)| marking[place] >= weight && is_waiting(place))?;
-            Some((from, net.pre[lost].iter().find(|&(place, weight)| marking[place] < weight)?.0))
+            let lacking =
+                net.pre[lost].iter().find(|&(place, weight)| marking[place] < weight).map(|(place, _)| (place, ""));
+            lacking
+                .or_else(|| Some((net.inhibitor_at(&marking, lost)?.0, " to clear")))
+                .map(|(place, how)| (from, place, how))
         };
-        let mut waits: Vec<(PlaceId, PlaceId)> = trap.lost.iter().filter_map(wait).collect();
+        let mut waits: Vec<(PlaceId, PlaceId, &str)> = trap.lost.iter().filter_map(wait).collect();
         waits.sort_unstable();
         waits.dedup();
-        let phrase = |same: &[(PlaceId, PlaceId)]| {
-            let lacking: Vec<&str> = same.iter().take(4).map(|&(_, place)| self.place_name(place)).collect();
+        let phrase = |same: &[(PlaceId, PlaceId, &str)]| {
+            let lacking: Vec<String> =
+                same.iter().take(4).map(|&(_, place, how)| [self.place_name(place), how].concat()).collect();
             let (place, lacking) = (self.place_name(same[0].0), lacking.join(" or "));
             match self.plant.owner[same[0].0].filter(|_| has_states) {
                 Some(device) => format!("{} waits in {place} for {lacking}", self.names().device(device)),
@@ -117,8 +122,10 @@ impl ControlledPlant {
 
     /// The flags that would keep much more than `auto` does for an SSP. This runs a short search.
     pub(crate) fn freer_sentence(&self) -> Option<String> {
-        let is_by_agents =
-            self.requested == Strategy::Auto && self.plant.has_device_per_agent() && self.plant.devices.len() > 1;
+        let is_by_agents = self.requested == Strategy::Auto
+            && self.plant.has_device_per_agent()
+            && self.plant.devices.len() > 1
+            && self.plant.requirements.is_empty();
         let Freedom { kept, best, .. } = is_by_agents.then(|| self.freedom())??;
         let is_much_more = |markings: &usize| markings.saturating_mul(100) >= kept.saturating_mul(100 + MUCH_MORE);
         let on_one = format!("`--one-device` keeps all {}, on one PLC", grouped(Some(best).filter(is_much_more)?));
@@ -134,7 +141,12 @@ impl ControlledPlant {
             AsDrawn::Live => json!({"live": true}),
             AsDrawn::Undecided => json!({"live": null}),
             AsDrawn::Blocks(trap) => {
-                json!({"live": false, "trace": transition_ids(&self.document, &trap.trace), "lost": transition_ids(&self.document, &trap.lost)})
+                let ids = |transitions| transition_ids(&self.document, transitions);
+                let mut found = json!({"live": false, "trace": ids(&trap.trace), "lost": ids(&trap.lost)});
+                if trap.trouble == Trouble::BrokenLimit {
+                    found["breaks"] = self.names().broken_limit_text(&trap.trace).into();
+                }
+                found
             }
         }
     }

@@ -5,18 +5,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
 
-pub(crate) const MAX_FILE_BYTES: u64 = 512 << 20;
-
-pub(crate) fn too_large() -> Diagnostic {
-    Diagnostic::new(Code::InputLimit, "the file is larger than the limit of 512 MiB")
-        .with_help("split the model, or save it without its drawing")
-}
-
 /// The text, with every line ending in `\n`, and the fault if it could not be decoded faithfully.
 pub(crate) fn decode(bytes: &[u8]) -> (String, Option<Diagnostic>) {
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return (String::new(), Some(too_large()));
-    }
     let (marked, body) =
         Encoding::for_bom(bytes).map_or((None, bytes), |(encoding, length)| (Some(encoding), &bytes[length..]));
     let label = declared(body).filter(|_| marked.is_none());

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::rename;
 use crate::diagnostic::words::{grouped, quoted};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::document::{Document, Foreign, ForeignKind, Format, Node, Page, Stochastic, labels};
+use crate::document::{ArcKind, Document, Foreign, ForeignKind, Format, Node, Page, Site, Stochastic, labels};
 use crate::layout;
 
 /// PIPE, Petrinator and TINA's PNML reader count in signed 32 bits.
@@ -31,19 +31,25 @@ impl Document {
         }
         self.fit_arcs(target)?;
         self.check_numbers(target)?;
+        self.check_special_arcs(target)?;
+        // PIPE keeps neither the net's name nor its id, so a note has to.
+        let title = Some(self.title().to_owned())
+            .filter(|title| title != "net" && (self.format != Format::Pipe || self.name.is_some()));
         self.drop_unsupported(target, &mut lost);
         if target.is_pnml() && self.pages.is_empty() {
             self.pages.push(Page { node: Node { id: "page".to_owned(), ..Node::default() }, depth: 0 });
         }
         let mut renamed = None;
-        labels::keep_notes_true(self, |document| renamed = rename::fit_names(document, target, &mut lost));
+        labels::keep_notes_true(self, target, |document| renamed = rename::fit_names(document, target, &mut lost));
         match target {
-            Format::Pipe => labels::state_in_note(self, self.nodes().count()),
-            Format::Pflow => labels::state_in_note(self, self.places.len()),
-            _ => {}
+            Format::Pipe => labels::state_in_note(self, self.nodes().count(), title.as_deref()),
+            Format::Pflow => labels::state_in_note(self, self.places.len(), None),
+            Format::Net | Format::Ndr => labels::state_in_note(self, 0, None),
+            Format::Tina => labels::state_in_tina_label(self),
+            Format::Iso | Format::Prom => {}
         }
         if target != Format::Net {
-            if target != self.format && !matches!(target, Format::Iso | Format::Pflow) {
+            if target != self.format && !matches!(target, Format::Iso | Format::Prom | Format::Pflow) {
                 layout::shift_into_view(self);
             }
             layout::complete(self);
@@ -86,32 +92,56 @@ impl Document {
         }
     }
 
+    /// An editor would take an arc that it does not know for an ordinary one, without a word.
+    fn check_special_arcs(&self, target: Format) -> Result<(), Diagnostic> {
+        let what = |kind: ArcKind, weight: u64| match (kind, target) {
+            (ArcKind::Reset, Format::Pipe) => Some("reset arcs"),
+            (ArcKind::Inhibitor, Format::Pipe | Format::Prom) if weight > 1 => {
+                Some("inhibitor arcs with a weight above 1")
+            }
+            _ => None,
+        };
+        let unfit = || self.arcs.iter().filter_map(|arc| Some((what(arc.kind, arc.weight)?, arc.span)));
+        let Some((first, _)) = unfit().next() else { return Ok(()) };
+        Err(Diagnostic::new(Code::ArcNotHeld, format!("{} cannot hold {first}", target.name()))
+            .at_each(unfit().filter(|arc| arc.0 == first).take(3).map(|(_, span)| (span, "this arc")))
+            .with_help("use `--dialect iso`, `tina` or `pflow`"))
+    }
+
     fn drop_unsupported(&mut self, target: Format, lost: &mut Losses) {
         let (from_pipe, is_tina) =
             (self.format == Format::Pipe, matches!(target, Format::Tina | Format::Net | Format::Ndr));
         let mut keep = |foreign: &mut Vec<Foreign>, on_transition: bool| {
-            foreign.retain(|item| {
+            foreign.retain_mut(|item| {
                 let fits = match item.kind {
                     // PIPE 5 takes any <toolspecific> on a transition for a rate, and then fails to load the file.
-                    ForeignKind::Tool if target == Format::Pipe => !on_transition && (from_pipe || item.xml.is_ascii()),
+                    ForeignKind::Tool if target == Format::Pipe => {
+                        item.site == Site::Own && !on_transition && (from_pipe || item.xml.is_ascii())
+                    }
                     ForeignKind::Tool => target.is_pnml(),
-                    ForeignKind::Style => matches!(target, Format::Iso | Format::Tina),
+                    ForeignKind::Style => target.has_pages(),
+                    ForeignKind::Offset => target.has_pages() || target == Format::Pipe && item.site == Site::Number,
                     ForeignKind::Pipe => target == Format::Pipe,
                     ForeignKind::Petrinator => target == Format::Pflow,
                     ForeignKind::Other => false,
                 };
                 lose(lost, !fits && item.what != "<token>", &item.what);
+                if let Some(valid) = item.valid_xml.take().filter(|_| target == Format::Iso) {
+                    let moved =
+                        "ProM's attributes on <toolspecific> (they are moved inside it; `--dialect prom` leaves them)";
+                    lose(lost, item.what.ends_with("`ProM`"), moved);
+                    item.xml = valid.into();
+                }
                 fits
             });
         };
         if target == Format::Pipe || !target.is_pnml() {
-            self.foreign.extend(
-                self.pages.drain(..).flat_map(|page| page.node.foreign).filter(|item| item.kind == ForeignKind::Tool),
-            );
+            self.foreign.extend(self.pages.drain(..).flat_map(|page| page.node.foreign).filter(Foreign::is_tool_data));
         }
         keep(&mut self.foreign, false);
         self.places.iter_mut().for_each(|place| keep(&mut place.node.foreign, false));
         self.transitions.iter_mut().for_each(|transition| keep(&mut transition.node.foreign, true));
+        self.pages.iter_mut().for_each(|page| keep(&mut page.node.foreign, false));
         self.references.iter_mut().for_each(|reference| keep(&mut reference.node.foreign, false));
         self.arcs.iter_mut().filter_map(|arc| arc.detail.as_mut()).for_each(|detail| keep(&mut detail.foreign, false));
 
@@ -145,8 +175,9 @@ impl Document {
             );
         }
         let has_arc_names = self.arcs.iter().any(|arc| arc.detail.as_ref().is_some_and(|detail| detail.name.is_some()));
-        lose(lost, has_arc_names && !matches!(target, Format::Iso | Format::Tina), "names of arcs");
-        lose(lost, target == Format::Pipe && self.name.take().is_some_and(|name| name != self.id), "the net's name");
+        lose(lost, has_arc_names && !target.has_pages(), "names of arcs");
+        let has_offsets = self.nodes().any(|node| node.name_offset.is_some_and(|by| by != Default::default()));
+        lose(lost, has_offsets && !target.is_pnml(), "offsets of labels");
         lose(lost, !target.is_xml() && self.enrichment.take().is_some(), "the description of the controller");
         lose(lost, target == Format::Net && self.nodes().any(|node| node.position.is_some()), "the drawing");
         lose(

@@ -1,17 +1,56 @@
 //! Refusals that the readers of all formats share.
 
+use rustc_hash::FxHashSet;
+
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::document::{Arc, ArcKind, Interval};
 
 pub(super) fn special_arc(kind: &str, from: &str, to: &str, span: Span) -> Diagnostic {
-    let help = match kind {
-        "inhibitor" => "give the place a complement place, and test that one with an arc each way",
-        "reset" => "take a known number of tokens with an ordinary arc",
-        _ => "use an ordinary arc, or remove it",
+    Diagnostic::new(Code::SpecialArc, format!("the {kind} arcs of this net have no meaning to livenet"))
+        .at(span, format!("from {} to {}", quoted(from), quoted(to)))
+        .with_help("use an ordinary, read, inhibitor or reset arc, or remove it")
+}
+
+/// For a read, inhibitor or reset arc that starts at a transition.
+pub(super) fn wrong_way(kind: ArcKind, from: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::BadArc, format!("this {} arc cannot start at the transition {}", kind.name(), quoted(from)))
+        .at(span, "this arc")
+        .with_help("draw it from the place to the transition")
+}
+
+/// An arc of weight 0 is no arc, but such an inhibitor arc would bar its transition for ever.
+pub(super) fn check_inhibitor(kind: ArcKind, weight: u64, span: Span) -> Result<(), Diagnostic> {
+    if kind == ArcKind::Inhibitor && weight == 0 { Err(bad_value("0", "a weight from 1", span)) } else { Ok(()) }
+}
+
+/// A warning for the first input arc that repeats another, for an editor that does not add them up.
+pub(super) fn parallel_inputs(editor: &str, arcs: &[Arc]) -> Option<Diagnostic> {
+    let mut inputs = FxHashSet::default();
+    let parallel = arcs.iter().find(|arc| arc.kind == ArcKind::Input && !inputs.insert((arc.place, arc.transition)))?;
+    Some(
+        Diagnostic::new(
+            Code::FiresOtherwise,
+            format!("parallel input arcs are added up, though {editor} itself tests each alone"),
+        )
+        .at(parallel.span, "the first such arc")
+        .with_help("draw one arc with the sum of their weights"),
+    )
+}
+
+pub(super) fn nonempty(interval: Interval, span: Span) -> Result<Interval, Diagnostic> {
+    let empty = || {
+        Diagnostic::new(Code::BadValue, "the firing interval of this transition is empty")
+            .at(span, "no time is in it")
+            .with_help("put the earliest time first; two intervals on one transition must overlap")
     };
-    let message =
-        format!("the {kind} arc from {} to {} has no meaning in a place/transition net", quoted(from), quoted(to));
-    Diagnostic::new(Code::SpecialArc, message).at(span, format!("{kind} arc")).with_help(help)
+    if interval.is_empty() { Err(empty()) } else { Ok(interval) }
+}
+
+pub(super) fn ignored(what: &str, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::DataIgnored, format!("{what} is ignored, though it may change how the net fires"))
+        .at(span, "ignored")
+        .with_help("if it does, say the same with arcs or labels; if it does not, remove it")
 }
 
 pub(super) fn high_level(what: &str, span: Span) -> Diagnostic {
@@ -39,20 +78,6 @@ pub(super) fn duplicate(id: &str, first: Span, second: Span) -> Diagnostic {
         .with_help("rename one of them, so that arcs can tell them apart")
 }
 
-pub(super) fn whole_number(text: &str, span: Span) -> Result<u64, Diagnostic> {
-    let digits = text.strip_prefix('+').unwrap_or(text);
-    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(bad_value(text, "a whole number from 0", span));
-    }
-    digits.parse().map_err(|_| over_64_bits(text, span))
-}
-
-pub(super) fn coordinate(text: &str, span: Span) -> Result<f64, Diagnostic> {
-    let value = text.trim().replace('~', "-").parse::<f64>().ok().filter(|value| value.abs() <= 1e12);
-    // Adding zero turns -0 into 0.
-    value.map(|value| value + 0.0).ok_or_else(|| bad_value(text, "a coordinate", span))
-}
-
 pub(super) fn same_kind(from: &str, to: &str, arc: Span) -> Diagnostic {
     Diagnostic::new(
         Code::BadArc,
@@ -67,6 +92,6 @@ pub(super) fn missing_weight(editor: &str, arc: Span) -> Diagnostic {
     let message =
         format!("arcs without a weight are read as weight 1, though {editor} itself moves no token along them");
     Diagnostic::new(Code::MissingWeight, message)
-        .at(arc, "the first such arc")
+        .at(arc, "no weight")
         .with_help(format!("give each arc its weight in {editor}"))
 }

@@ -83,8 +83,7 @@ pub(super) fn fit_names(document: &mut Document, target: Format, lost: &mut BTre
         document.name = document.name.as_deref().map(|name| tidy(name).into_owned());
     }
 
-    let valid: fn(&str) -> Cow<'_, str> =
-        if matches!(target, Format::Iso | Format::Tina) { xml_name } else { line_name };
+    let valid: fn(&str) -> Cow<'_, str> = if target.has_pages() { xml_name } else { line_name };
     let mut namer = if target == Format::Pipe { Namer::ignoring_case([]) } else { Namer::default() };
     let spans: Vec<Span> = document.nodes().map(|node| node.span).collect();
     let Document { places, transitions, references, .. } = document;
@@ -175,7 +174,8 @@ fn name_the_rest(document: &mut Document, target: Format, namer: &mut Namer) {
         document.name = Some(line_name(document.title()).into_owned());
         return;
     }
-    if document.id.is_empty() || (target == Format::Iso && super::pnml::is_tina_id(&document.id)) {
+    if document.id.is_empty() || (matches!(target, Format::Iso | Format::Prom) && super::pnml::is_tina_id(&document.id))
+    {
         document.id = "net".to_owned();
     }
     let arcs = document.arcs.iter_mut().map(|arc| &mut arc.id).filter(|id| !id.trim().is_empty());

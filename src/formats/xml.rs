@@ -7,11 +7,13 @@ use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
 use quick_xml::{Reader, XmlVersion};
 
+use super::limits::InputLimits;
 use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::document::text::is_forbidden;
 
 const MAX_DEPTH: usize = 256;
+const MAX_ATTRIBUTES: usize = 256;
 
 struct Record<'a> {
     name: &'a str,
@@ -28,6 +30,7 @@ pub(super) struct Tree<'a> {
     source: &'a str,
     records: Vec<Record<'a>>,
     attributes: Vec<(&'a str, Cow<'a, str>)>,
+    comments: Vec<Span>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,13 +46,13 @@ fn malformed(problem: impl std::fmt::Display, span: Span) -> Diagnostic {
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn parse(source: &'a str) -> Result<Self, Diagnostic> {
+    pub(super) fn parse(source: &'a str, limits: InputLimits) -> Result<Self, Diagnostic> {
         let suspect =
             source.bytes().fold(false, |found, byte| found | (byte < 9) | (byte > 10) & (byte < 32) | (byte == 0xef));
         if let Some(at) = suspect.then(|| source.find(is_forbidden)).flatten() {
             return Err(malformed("it holds a control character", Span::new(at, at + 1)));
         }
-        let mut tree = Self { source, records: Vec::new(), attributes: Vec::new() };
+        let mut tree = Self { source, records: Vec::new(), attributes: Vec::new(), comments: Vec::new() };
         let mut reader = Reader::from_str(source);
         let mut open: Vec<usize> = Vec::new();
         loop {
@@ -73,8 +76,10 @@ impl<'a> Tree<'a> {
                     tree.add_text(resolve(source.get(start..span.end as usize).unwrap_or(""), span)?, span, &open)?
                 }
                 Event::Eof => break,
-                Event::Comment(_) | Event::Decl(_) | Event::PI(_) | Event::DocType(_) => {}
+                Event::Comment(_) => tree.comments.push(span),
+                Event::Decl(_) | Event::PI(_) | Event::DocType(_) => {}
             }
+            limits.check_elements(tree.records.len() + tree.attributes.len() + tree.comments.len(), span)?;
         }
         match open.last().map(|&index| &tree.records[index]) {
             Some(record) => Err(malformed(format!("<{}> is never closed", record.name), record.tag)),
@@ -101,6 +106,12 @@ impl<'a> Tree<'a> {
         };
         let first = self.attributes.len() as u32;
         for attribute in Attributes::new(content, name_length) {
+            if self.attributes.len() - first as usize >= MAX_ATTRIBUTES {
+                let message = format!("this element has more attributes than the limit of {MAX_ATTRIBUTES}");
+                return Err(Diagnostic::new(Code::InputLimit, message)
+                    .at(tag, "here")
+                    .with_help("remove those that the net does not need"));
+            }
             let attribute = attribute.map_err(|error| malformed(error, tag))?;
             let value = attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| malformed(error, tag))?;
             if !is_name(attribute.key.0) || attribute.value.contains('<') {
@@ -131,6 +142,13 @@ impl<'a> Tree<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    pub(super) fn comments(&self) -> impl Iterator<Item = (&'a str, Span)> + '_ {
+        let text = |span: Span| {
+            self.source.get(span.start as usize..span.end as usize)?.strip_prefix("<!--")?.strip_suffix("-->")
+        };
+        self.comments.iter().filter_map(move |&span| Some((text(span)?, span)))
     }
 
     pub(super) fn root(&'a self) -> Element<'a> {

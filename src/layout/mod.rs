@@ -7,7 +7,7 @@ mod routing;
 pub(crate) use canvas::Canvas;
 pub(crate) use routing::route;
 
-use crate::document::{Document, ForeignKind, Point};
+use crate::document::{Document, Foreign, Point};
 
 const MARGIN: f64 = 60.0;
 
@@ -87,7 +87,7 @@ pub(crate) fn flatten(document: &mut Document) {
         stack_pages(document);
     }
     let page_labels = document.pages.iter_mut().skip(1).flat_map(|page| std::mem::take(&mut page.node.foreign));
-    document.foreign.extend(page_labels.filter(|foreign| foreign.kind == ForeignKind::Tool));
+    document.foreign.extend(page_labels.filter(Foreign::is_tool_data));
     document.pages.truncate(1);
     document.references.clear();
     document.nodes_mut().for_each(|node| node.page = 0);

@@ -2,7 +2,7 @@
 //!
 //! Transitions that share an input place must run on one device, so a label holds for all of them: with `load` on
 //! `plc1`, and `skip` taking from the same `tray`, `skip` is on `plc1` too. If `skip` were labelled `plc2`, both
-//! could take the same part.
+//! could take the same part. The same goes for all that test, fill or empty a place with an inhibitor arc.
 
 use std::collections::VecDeque;
 
@@ -13,7 +13,7 @@ use super::structure::DeviceId;
 use crate::diagnostic::words::{list, quoted, quoted_list};
 use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS};
 use crate::document::{ArcKind, Document};
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::net::{Net, NodeOrder, PlaceId, TransitionId};
 
 pub(super) struct Assignment {
     /// In the order of their first transitions.
@@ -26,7 +26,9 @@ pub(super) struct Assignment {
 /// Devices by name, as far as they are known.
 struct Known<'a> {
     net: &'a Net,
-    consumers: Vec<Vec<TransitionId>>,
+    is_tested: Vec<bool>,
+    /// Per place, until its device is known.
+    claimants: Vec<Vec<TransitionId>>,
     device_of: Vec<Option<&'a str>>,
 }
 
@@ -36,7 +38,9 @@ impl<'a> Known<'a> {
         let mut next = 0;
         while let Some(&source) = sources.get(next) {
             next += 1;
-            for rival in self.net.pre[source].places().flat_map(|place| std::mem::take(&mut self.consumers[place])) {
+            for rival in
+                self.net.claimed(source, &self.is_tested).flat_map(|place| std::mem::take(&mut self.claimants[place]))
+            {
                 if self.device_of[rival].is_none() {
                     self.device_of[rival] = self.device_of[source];
                     sources.push(rival);
@@ -56,19 +60,27 @@ impl<'a> Known<'a> {
     }
 }
 
-/// The document has at least one device label.
-pub(super) fn assign(document: &Document, net: &Net, ssp: Option<&Ssp>) -> Result<Assignment, Vec<Diagnostic>> {
-    let labels =
-        document.transitions.iter().map(|transition| transition.node.device.as_ref().map(|(name, _)| name.as_str()));
-    let mut known = Known { net, consumers: net.consumers(), device_of: labels.collect() };
+/// At least one transition has a label. Guesses follow the `order`.
+pub(super) fn assign(
+    document: &Document,
+    net: &Net,
+    labels: Vec<Option<&str>>,
+    ssp: Option<&Ssp>,
+    order: &NodeOrder,
+) -> Result<Assignment, Vec<Diagnostic>> {
+    let (in_order, is_tested) = (order.sorted(net.transitions()), net.tested());
+    let mut claimants = vec![Vec::new(); net.place_count()];
+    in_order.iter().for_each(|&own| net.claimed(own, &is_tested).for_each(|place| claimants[place].push(own)));
+    let mut known = Known { net, is_tested, claimants: claimants.clone(), device_of: labels.clone() };
     let labelled: Vec<TransitionId> =
-        net.transitions().filter(|&transition| known.device_of[transition].is_some()).collect();
+        in_order.iter().copied().filter(|&transition| labels[transition].is_some()).collect();
     let first = labelled.first().and_then(|&transition| known.device_of[transition]);
     known.spread(labelled);
-    let errors = shared_places(document, net, &known.device_of);
+    let errors = shared_places(document, net, claimants, &labels, &known.device_of);
     if !errors.is_empty() {
         return Err(errors);
     }
+    // Agents share no inputs, so their order does not matter.
     for agent in ssp.iter().flat_map(|ssp| &ssp.agents) {
         let mut devices = agent.transitions.iter().filter_map(|&transition| known.device_of[transition]);
         let only = devices.next().filter(|&first| devices.all(|other| other == first));
@@ -78,12 +90,11 @@ pub(super) fn assign(document: &Document, net: &Net, ssp: Option<&Ssp>) -> Resul
     let guessed: Vec<TransitionId> =
         net.transitions().filter(|&transition| known.device_of[transition].is_none()).collect();
     let mut fillers: VecDeque<TransitionId> =
-        net.transitions().filter(|&transition| known.device_of[transition].is_some()).collect();
+        in_order.into_iter().filter(|&transition| known.device_of[transition].is_some()).collect();
     while let Some(filler) = fillers.pop_front() {
-        for place in net.post[filler].places() {
-            if let Some(&next) = known.consumers[place].first() {
-                fillers.extend(known.settle(next, known.device_of[filler]));
-            }
+        for next in order.sorted(net.post[filler].places().filter_map(|place| known.claimants[place].first().copied()))
+        {
+            fillers.extend(order.sorted(known.settle(next, known.device_of[filler])));
         }
     }
     let (mut names, mut numbers) = (Vec::new(), FxHashMap::default());
@@ -111,15 +122,43 @@ pub(super) fn assign(document: &Document, net: &Net, ssp: Option<&Ssp>) -> Resul
     Ok(Assignment { names, device_of, warning })
 }
 
-fn shared_places(document: &Document, net: &Net, device_of: &[Option<&str>]) -> Vec<Diagnostic> {
-    let shared = net.places().zip(net.consumers()).filter_map(|(place, takers)| {
+fn shared_places(
+    document: &Document,
+    net: &Net,
+    claimants: Vec<Vec<TransitionId>>,
+    labels: &[Option<&str>],
+    device_of: &[Option<&str>],
+) -> Vec<Diagnostic> {
+    let shared = net.places().zip(claimants).filter_map(|(place, takers)| {
         let mut takers: Vec<(&str, TransitionId)> =
             takers.into_iter().filter_map(|taker| Some((device_of[taker]?, taker))).collect();
-        takers.sort_by_key(|&(device, taker)| (device, document.transition(taker).device.is_none()));
+        takers.sort_by_key(|&(device, taker)| (device, labels[taker].is_none()));
         takers.dedup_by_key(|taker| taker.0);
         (takers.len() > 1).then_some((place, takers))
     });
-    shared.take(MAX_FAULTS).map(|(place, takers)| shared_place(document, net, place, &takers)).collect()
+    let is_tested = net.tested();
+    let error = |(place, takers): (PlaceId, Vec<_>)| {
+        if is_tested[place] {
+            tested_place(document, place, &takers)
+        } else {
+            shared_place(document, net, place, &takers)
+        }
+    };
+    shared.take(MAX_FAULTS).map(error).collect()
+}
+
+fn tested_place(document: &Document, place: PlaceId, users: &[(&str, TransitionId)]) -> Diagnostic {
+    let (name, devices) = (quoted(&document.place(place).shown), quoted_list(users.iter().map(|user| user.0)));
+    let inhibitor = document.arcs.iter().find(|arc| arc.place == place && arc.kind == ArcKind::Inhibitor);
+    let label =
+        |&(device, user): &(&str, TransitionId)| (document.transition(user).span, format!("on {}", quoted(device)));
+    Diagnostic::new(
+        Code::SharedPlace,
+        format!("an inhibitor arc tests {name}, but more than one device uses it: {devices}"),
+    )
+    .at_each(inhibitor.map(|arc| (arc.span, "a token on its way would fool this test")))
+    .at_each(users.iter().map(label))
+    .with_help(format!("put all transitions that test, fill or empty {name} on one device, or use `--one-device`"))
 }
 
 /// `takers` holds one transition for each of at least two devices.

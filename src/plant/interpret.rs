@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::structure::{Demands, DeviceId, Plant};
-use super::{devices, ssp};
+use super::{devices, obstacles, ssp};
 use crate::analysis::Budget;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::text::tidy;
-use crate::document::{Document, Node, Role};
+use crate::document::{ArcKind, Document, Node, Role};
 use crate::net::Net;
 
 /// What the user asks for besides the labels.
@@ -27,30 +27,69 @@ pub(crate) struct Interpretation {
 }
 
 pub(crate) fn interpret(document: &Document, net: &Net, request: Request, budget: &Budget) -> Interpretation {
+    let refused =
+        |errors: Vec<Diagnostic>| Interpretation { plant: None, violations: errors.clone(), diagnostics: errors };
+    let empty = obstacles::emptiness(document, net);
     if !document.label_faults.is_empty() {
-        let faults = document.label_faults.clone();
-        return Interpretation { plant: None, violations: faults.clone(), diagnostics: faults };
+        return refused(empty.into_iter().chain(document.label_faults.iter().cloned()).collect());
+    } else if let Some(error) =
+        empty.clone().filter(|_| net.transition_count() == 0).or(obstacles::reset_arcs(document))
+    {
+        return refused(vec![error]);
     }
     let nodes = || document.transitions.iter().map(|transition| &transition.node);
     let demands = Demands {
         uncontrollable: nodes().map(|node| node.uncontrollable.is_some()).collect(),
         optional: nodes().map(|node| node.optional.is_some()).collect(),
+        requirements: document.requirements(),
+        order: document.name_order(),
     };
-    let (ssp, mut found) = ssp::recognise(document, net, budget);
-    let violations: Vec<Diagnostic> = found.iter().filter(|diagnostic| diagnostic.is_error()).cloned().collect();
-    let has_devices = nodes().any(|node| node.device.is_some());
-    let (plant, mut diagnostics) = match ssp {
-        Some(ssp) if !has_devices && !request.one_device => (Some(Plant::by_agent(net.clone(), demands, ssp)), found),
-        None if net.transition_count() == 0 || request.needs_ssp => (None, found),
-        None if has_roles(document) => {
-            if let Some(first) = found.iter_mut().find(|diagnostic| diagnostic.is_error()) {
-                first.0.help += "\nor remove the agent and buffer labels, and the net is controlled as any other";
-            }
-            (None, found)
+    let (ssp, found) = ssp::recognise(document, net, &demands.order, budget);
+    let mut violations: Vec<Diagnostic> = found.iter().filter(|diagnostic| diagnostic.is_error()).cloned().collect();
+    if let Some(mut error) = empty {
+        error.0.stands_for = violations.iter().map(|violation| violation.0.code).collect();
+        violations.insert(0, error.clone());
+        return Interpretation { plant: None, violations, diagnostics: vec![error] };
+    }
+    let inhibited = obstacles::special_arcs(document, ArcKind::Inhibitor, "has no place in an SSP")
+        .map(|error| error.with_help("leave out `--strategy`, or test a place of free slots with an arc each way"));
+    violations.splice(0..0, inhibited);
+    let (plant, mut diagnostics) = with_devices(document, net, demands, (ssp, found), &violations, request);
+    diagnostics.extend(all_optional_warning(document));
+    Interpretation { plant, violations, diagnostics }
+}
+
+/// `ssp` and `found` are what the ordinary arcs alone give.
+fn with_devices(
+    document: &Document,
+    net: &Net,
+    demands: Demands,
+    (ssp, mut found): (Option<ssp::Ssp>, Vec<Diagnostic>),
+    violations: &[Diagnostic],
+    request: Request,
+) -> (Option<Plant>, Vec<Diagnostic>) {
+    let mut labels: Vec<Option<&str>> =
+        document.transitions.iter().map(|transition| Some(transition.node.device.as_ref()?.0.as_str())).collect();
+    let is_labelled = labels.iter().any(Option::is_some);
+    if request.needs_ssp && !violations.is_empty() {
+        return (None, if net.is_plain() { found } else { violations.to_vec() });
+    } else if ssp.is_none() && has_roles(document) {
+        if let Some(first) = found.iter_mut().find(|diagnostic| diagnostic.is_error()) {
+            first.0.help += "\nor remove the agent and buffer labels, and the net is controlled as any other";
         }
-        ssp if has_devices && !request.one_device => {
+        return (None, found);
+    }
+    // Inhibitor arcs make the net no SSP, but labelled agents are still its devices.
+    let (ssp, agents) =
+        if net.is_plain() { (ssp, None) } else { (None, ssp.filter(|_| !is_labelled && has_roles(document))) };
+    if let Some(agents) = &agents {
+        labels = agents.steps.iter().map(|step| Some(agents.agents[step.agent].name.as_str())).collect();
+    }
+    match ssp {
+        Some(ssp) if !is_labelled && !request.one_device => (Some(Plant::by_agent(net.clone(), demands, ssp)), found),
+        ssp if (is_labelled || agents.is_some()) && !request.one_device => {
             found.retain(|_| request.needs_ssp);
-            match devices::assign(document, net, ssp.as_ref()) {
+            match devices::assign(document, net, labels, ssp.as_ref(), &demands.order) {
                 Ok(assignment) => {
                     found.extend(assignment.warning);
                     (Some(Plant::on_devices(net.clone(), demands, assignment.names, assignment.device_of, ssp)), found)
@@ -60,18 +99,17 @@ pub(crate) fn interpret(document: &Document, net: &Net, request: Request, budget
         }
         ssp => {
             found.retain(|_| request.needs_ssp);
-            found.extend(one_device_warning(&violations).filter(|_| !request.one_device));
+            found.extend(one_device_warning(violations).filter(|_| !request.one_device));
             let name = Some(tidy(document.title()).into_owned()).filter(|name| !name.is_empty());
             let (names, device_of) =
                 (vec![name.unwrap_or("net".to_owned())], vec![DeviceId::new(0); net.transition_count()]);
             (Some(Plant::on_devices(net.clone(), demands, names, device_of, ssp)), found)
         }
-    };
-    diagnostics.extend(all_optional_warning(document));
-    Interpretation { plant, violations, diagnostics }
+    }
 }
 
 fn all_optional_warning(document: &Document) -> Option<Diagnostic> {
+    (document.limits.is_empty() && document.ends.is_empty()).then_some(())?;
     let labels: Option<Vec<_>> = document.transitions.iter().map(|transition| transition.node.optional).collect();
     Some(
         Diagnostic::new(Code::NothingRequired, "every transition is optional, so even a deadlock counts as live")

@@ -2,10 +2,12 @@
 
 mod devices;
 mod interpret;
+mod obstacles;
 mod parts;
 pub(crate) mod ssp;
 mod structure;
 
 pub(crate) use interpret::{Interpretation, Request, interpret, label};
+pub(crate) use obstacles::{emptiness, reset_arcs};
 pub(crate) use parts::{Numbering, Part};
 pub(crate) use structure::{Device, DeviceId, Plant};

@@ -1,15 +1,17 @@
-//! The connected parts of a plant. They share no node, so each is controlled alone.
+//! The connected parts of a plant. They share no node and no limit, so each is controlled alone.
+//!
+//! The parts and their members are numbered in the order of the names, which makes every search blind to that of the file.
 
 use super::ssp::{Agent, AgentId, CycleName, Ssp, Step};
 use super::structure::{Device, DeviceId, Plant};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::{Inequality, NodeOrder, Partition, PlaceId, Requirements, Subnet, TransitionId};
 
 pub(crate) struct Part {
     pub(crate) plant: Plant,
     pub(crate) numbering: Numbering,
 }
 
-/// What the members of a part are called in the whole plant, each in ascending order.
+/// What the members of a part are called in the whole plant.
 #[derive(Clone, Debug)]
 pub(crate) struct Numbering {
     pub(crate) places: Vec<PlaceId>,
@@ -35,14 +37,54 @@ struct InPart {
     agents: Vec<AgentId>,
 }
 
-fn distinct<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+/// In the order in which they first appear.
+fn distinct<T: Copy + Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    items.filter(|&item| seen.insert(item)).collect()
+}
+
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut items: Vec<T> = items.collect();
     items.sort_unstable();
-    items.dedup();
     items
 }
 
 impl Plant {
+    /// Each part's net, with the limits on it.
+    fn subnets(&self) -> Vec<(Subnet, Vec<&Inequality>)> {
+        let (net, Requirements { limits, ends }) = (&self.net, &self.requirements);
+        let in_order = self.order.sorted(net.transitions());
+        // Transitions come first and in their order, so a class that has one is known by its first.
+        let node = |place: PlaceId| in_order.len() + place.index();
+        let mut partition = Partition::new(in_order.len() + net.place_count());
+        for (position, &transition) in in_order.iter().enumerate() {
+            partition.join_all(net.touched(transition).map(node).chain([position]));
+        }
+        limits.iter().for_each(|limit| partition.join_all(limit.places().map(node)));
+        // With several ends, each part's way to finish depends on the others'.
+        partition.join_all((0..in_order.len()).filter(|_| ends.len() > 1));
+        let differing = net.places().filter(|&place| ends.iter().any(|end| end[place] != net.initial[place]));
+        for place in limits.iter().flat_map(Inequality::places).chain(differing) {
+            if partition.find(node(place)) >= in_order.len() {
+                partition.join_all([0, node(place)]);
+            }
+        }
+        let mut limits_at = vec![Vec::new(); in_order.len()];
+        for limit in limits {
+            limits_at[limit.places().next().map_or(0, |place| partition.find(node(place)))].push(limit);
+        }
+        let subnet = |class: Vec<usize>| {
+            let (transitions, places) = class.split_at(class.partition_point(|&member| member < in_order.len()));
+            let limits = std::mem::take(&mut limits_at[*transitions.first()?]);
+            let places = places.iter().map(|member| PlaceId::new(member - in_order.len())).collect();
+            Some((
+                net.subnet_on(places, transitions.iter().map(|&position| in_order[position]).collect(), &self.order),
+                limits,
+            ))
+        };
+        partition.classes().into_iter().filter_map(subnet).collect()
+    }
+
     pub(crate) fn parts(&self) -> Vec<Part> {
         let mut local = InPart {
             places: self.net.places().collect(),
@@ -50,8 +92,7 @@ impl Plant {
             devices: self.device_ids().collect(),
             agents: self.ssp.iter().flat_map(|ssp| AgentId::range(ssp.agents.len())).collect(),
         };
-        let part = |transitions| {
-            let subnet = self.net.subnet(transitions);
+        let part = |(subnet, limits): (Subnet, Vec<&Inequality>)| {
             let own = || subnet.transitions.iter().copied();
             let numbering = Numbering {
                 devices: distinct(own().map(|transition| self.device_of[transition])),
@@ -65,15 +106,20 @@ impl Plant {
                 net: subnet.net,
                 uncontrollable: transitions().map(|transition| self.uncontrollable[transition]).collect(),
                 optional: transitions().map(|transition| self.optional[transition]).collect(),
+                requirements: Requirements {
+                    limits: limits.iter().map(|limit| limit.renamed(|place| Some(local.places[place]))).collect(),
+                    ends: self.requirements.ends.iter().map(|end| places().map(|place| end[place]).collect()).collect(),
+                },
+                order: NodeOrder::default(),
                 devices: local.devices_of(self, &numbering),
                 device_of: transitions().map(|transition| local.devices[self.device_of[transition]]).collect(),
-                owner: places().map(|place| self.owner[place].map(|owner| local.devices[owner])).collect(),
+                owner: places().map(|place| local.device(self.owner[place]?, &numbering)).collect(),
                 is_state: places().map(|place| self.is_state[place]).collect(),
                 ssp: self.ssp.as_ref().map(|ssp| local.ssp_of(ssp, &numbering)),
             };
             Part { plant, numbering }
         };
-        self.net.components().into_iter().map(part).collect()
+        self.subnets().into_iter().map(part).collect()
     }
 }
 
@@ -90,7 +136,12 @@ impl InPart {
     }
 
     fn places(&self, places: &[PlaceId]) -> Vec<PlaceId> {
-        places.iter().map(|&place| self.places[place]).collect()
+        sorted(places.iter().map(|&place| self.places[place]))
+    }
+
+    /// `None` if the device has no transition in the part, which only the owner of a place without arcs can lack.
+    fn device(&self, device: DeviceId, numbering: &Numbering) -> Option<DeviceId> {
+        Some(self.devices[device]).filter(|own| numbering.devices.get(own.index()) == Some(&device))
     }
 
     /// A device may have transitions and stores in several parts. Its states are connected, and so lie in one.
@@ -98,7 +149,10 @@ impl InPart {
         let device = |&id: &DeviceId| Device {
             name: whole.devices[id].name.clone(),
             transitions: Vec::new(),
-            states: self.places(&whole.devices[id].states),
+            states: whole.devices[id]
+                .states
+                .split_first()
+                .map_or(Vec::new(), |(&waiting, others)| [vec![self.places[waiting]], self.places(others)].concat()),
             stores: Vec::new(),
         };
         let mut devices: Vec<Device> = numbering.devices.iter().map(device).collect();
@@ -106,8 +160,8 @@ impl InPart {
             devices[self.devices[whole.device_of[transition]]].transitions.push(self.transitions[transition]);
         }
         for &place in numbering.places.iter().filter(|&&place| !whole.is_state[place]) {
-            if let Some(owner) = whole.owner[place] {
-                devices[self.devices[owner]].stores.push(self.places[place]);
+            if let Some(owner) = whole.owner[place].and_then(|owner| self.device(owner, numbering)) {
+                devices[owner].stores.push(self.places[place]);
             }
         }
         devices
@@ -117,7 +171,7 @@ impl InPart {
         let agent = |agent: &Agent| Agent {
             name: agent.name.clone(),
             places: self.places(&agent.places),
-            transitions: agent.transitions.iter().map(|&transition| self.transitions[transition]).collect(),
+            transitions: sorted(agent.transitions.iter().map(|&transition| self.transitions[transition])),
             waiting: self.places[agent.waiting],
             buffers: self.places(&agent.buffers),
             inner_input: agent.inner_input.map(|transition| self.transitions[transition]),

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::ssp::{AgentId, Ssp};
 use crate::analysis::explicit::Labels;
 use crate::net::ids::index_type;
-use crate::net::{Bag, Net, PlaceId, TransitionId};
+use crate::net::{Bag, Net, NodeOrder, PlaceId, Requirements, TransitionId};
 
 index_type!(
     /// A device of one plant.
@@ -23,18 +23,25 @@ pub(crate) struct Device {
     pub(crate) stores: Vec<PlaceId>,
 }
 
-/// What the labels ask of control, per transition.
+/// What the labels ask of control, and the order in which to look at the nodes.
 #[derive(Clone, Debug)]
 pub(crate) struct Demands {
     pub(crate) uncontrollable: Vec<bool>,
     pub(crate) optional: Vec<bool>,
+    pub(crate) requirements: Requirements,
+    pub(crate) order: NodeOrder,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Plant {
+    /// It has no reset arcs, and in an SSP no inhibitor arcs.
     pub(crate) net: Net,
+    /// Per transition.
     pub(crate) uncontrollable: Vec<bool>,
     pub(crate) optional: Vec<bool>,
+    pub(crate) requirements: Requirements,
+    /// By name. Its parts are numbered in this order, so no controller depends on the order of the file.
+    pub(crate) order: NodeOrder,
     pub(crate) devices: Vec<Device>,
     /// Per transition.
     pub(crate) device_of: Vec<DeviceId>,
@@ -69,6 +76,8 @@ impl Plant {
             net,
             uncontrollable: demands.uncontrollable,
             optional: demands.optional,
+            requirements: demands.requirements,
+            order: demands.order,
             devices: devices.collect(),
             device_of: ssp.steps.iter().map(|step| step.agent.into()).collect(),
             owner: ssp.owner.iter().map(|owner| owner.map(DeviceId::from)).collect(),
@@ -77,7 +86,7 @@ impl Plant {
         }
     }
 
-    /// `device_of` must give all transitions that take from one place the same device.
+    /// `device_of` must give all transitions that claim one place the same device.
     pub(super) fn on_devices(
         net: Net,
         demands: Demands,
@@ -88,17 +97,22 @@ impl Plant {
         let device = |name| Device { name, transitions: Vec::new(), states: Vec::new(), stores: Vec::new() };
         let mut devices: Vec<Device> = names.into_iter().map(device).collect();
         net.transitions().for_each(|transition| devices[device_of[transition]].transitions.push(transition));
-        // A place that nothing takes from goes with whoever fills it.
-        let (consumers, producers) = (net.consumers(), net.producers());
-        let owner_of = |place: PlaceId| {
-            consumers[place].iter().chain(&producers[place]).next().map_or(DeviceId::new(0), |&first| device_of[first])
-        };
+        // A place that nothing claims goes with whoever fills it.
+        let (in_order, is_tested) = (demands.order.sorted(net.transitions()), net.tested());
+        let claimed = in_order.iter().flat_map(|&own| net.claimed(own, &is_tested).map(move |place| (place, own)));
+        let filled = in_order.iter().flat_map(|&own| net.post[own].places().map(move |place| (place, own)));
+        let mut user = vec![None; net.place_count()];
+        claimed.chain(filled).for_each(|(place, transition)| _ = user[place].get_or_insert(transition));
+        let owner_of =
+            |place: PlaceId| user[place].or(in_order.first().copied()).map_or(DeviceId::new(0), |user| device_of[user]);
         net.places().for_each(|place| devices[owner_of(place)].stores.push(place));
         Self {
             owner: net.places().map(|place| Some(owner_of(place))).collect(),
             is_state: vec![false; net.place_count()],
             uncontrollable: demands.uncontrollable,
             optional: demands.optional,
+            requirements: demands.requirements,
+            order: demands.order,
             net,
             devices,
             device_of,
@@ -115,7 +129,12 @@ impl Plant {
         if self.has_device_per_agent() {
             return Some(Cow::Borrowed(self));
         }
-        let demands = Demands { uncontrollable: self.uncontrollable.clone(), optional: self.optional.clone() };
+        let demands = Demands {
+            uncontrollable: self.uncontrollable.clone(),
+            optional: self.optional.clone(),
+            requirements: self.requirements.clone(),
+            order: self.order.clone(),
+        };
         self.ssp.clone().map(|ssp| Cow::Owned(Self::by_agent(self.net.clone(), demands, ssp)))
     }
 

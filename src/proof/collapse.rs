@@ -17,7 +17,7 @@ use super::problem::Problem;
 use super::situations::{LocalGraph, Situations};
 use crate::analysis::explicit::Labels;
 use crate::control::{Controller, Purpose};
-use crate::net::{Bag, Net, PlaceId, TransitionId};
+use crate::net::{Bag, Net, PlaceId, Requirements, TransitionId};
 use crate::plant::ssp::SspPlant;
 
 /// Work for the outcomes of one agent: so much, and more for each of its moves.
@@ -104,6 +104,7 @@ pub(super) fn subnets(
                 .map(|&place| controller.place(place).is_some_and(|place| place.purpose.is_turn()))
                 .collect(),
             net: subnet.net,
+            requirements: Requirements::default(),
         }
     };
     Some(net.components().into_iter().map(problem).collect())

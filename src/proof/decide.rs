@@ -2,13 +2,12 @@
 //!
 //! In order: the structure (a replay, or the tokens of a join-free net), a brief exploration, a quick search for a
 //! counterexample, stubborn sets, and all markings. A ring of a million places with one token is choice-free, so one
-//! round of it is the proof.
+//! round of it is the proof. With inhibitor arcs, limits or an end, only exploration applies.
 
 use super::problem::Problem;
 use super::replay;
-use crate::analysis::explicit::{self, Liveness, StateSpace, Stop, Trap};
+use crate::analysis::explicit::{self, Liveness, StateSpace, Stop, Trap, Trouble};
 use crate::analysis::{Budget, Exceeded, linear};
-use crate::net::Net;
 
 const SMALL_NET: usize = 50;
 /// Steps of the search for a deadlock, per node and at least.
@@ -44,19 +43,22 @@ pub(crate) enum Verdict {
 impl Problem {
     pub(crate) fn decide(&self, effort: Effort, budget: &Budget) -> Verdict {
         let net = &self.net;
-        let brief = || self.explore(StateSpace::new, &budget.for_net(net, budget.work.brief_proof));
+        let brief = || self.explore(Self::space, &budget.for_net(net, budget.work.brief_proof));
         if effort == Effort::Brief {
             return brief();
         } else if effort == Effort::Exhaustive {
-            return self.explore(StateSpace::new, budget);
+            return self.explore(Self::space, budget);
         }
-        let attempt = budget.for_net(net, budget.work.proof);
+        let most = if effort == Effort::Full { *budget } else { budget.for_net(net, budget.work.proof) };
+        if !net.is_plain() || !self.requirements.is_empty() {
+            return self.explore(Self::space, &most);
+        }
         let methods: [&dyn Fn() -> Verdict; 5] = [
             &|| self.by_structure(budget).map_or(Verdict::Undecided(Exceeded::Markings), Verdict::Live),
             &brief,
             &|| self.refute().map_or(Verdict::Undecided(Exceeded::Markings), |trap| self.shortest_or(trap, budget)),
-            &|| self.explore(StateSpace::reduced, if effort == Effort::Full { budget } else { &attempt }),
-            &|| self.explore(StateSpace::new, if effort == Effort::Full { budget } else { &attempt }),
+            &|| self.explore(Self::reduced_space, &most),
+            &|| self.explore(Self::space, &most),
         ];
         let mut verdict = Verdict::Undecided(Exceeded::Markings);
         for method in methods {
@@ -103,7 +105,7 @@ impl Problem {
     /// A walk wanders, so in a small net it is worth looking for a shortest way into trouble.
     fn shortest_or(&self, trap: Trap, budget: &Budget) -> Verdict {
         let is_small = self.net.transition_count() <= SMALL_NET && !trap.trace.is_empty();
-        match is_small.then(|| self.explore(StateSpace::new, &budget.for_net(&self.net, budget.work.shortest_trap))) {
+        match is_small.then(|| self.explore(Self::space, &budget.for_net(&self.net, budget.work.shortest_trap))) {
             Some(shortest @ Verdict::Trapped(_)) => shortest,
             _ => Verdict::Trapped(trap),
         }
@@ -114,26 +116,36 @@ impl Problem {
         let never = explicit::never_enabled(net);
         let lost = self.labels.lost(net.transitions().filter(|transition| never.binary_search(transition).is_err()));
         if !lost.is_empty() {
-            return Some(Trap { trace: Vec::new(), lost, is_deadlock: never.len() == net.transition_count() });
+            let trouble = if never.len() == net.transition_count() { Trouble::Deadlock } else { Trouble::Loss };
+            return Some(Trap { trace: Vec::new(), lost, trouble });
         }
         let trace = explicit::walk_into_deadlock(net, WALK_WORK.0 * net.transition_count() + WALK_WORK.1)?;
-        (self.labels.count > 0).then(|| Trap { trace, lost: self.labels.lost([]), is_deadlock: true })
+        (self.labels.count > 0).then(|| Trap { trace, lost: self.labels.lost([]), trouble: Trouble::Deadlock })
     }
 
-    fn explore<'a>(&'a self, start: fn(&'a Net) -> StateSpace<'a>, budget: &Budget) -> Verdict {
+    pub(super) fn space(&self) -> StateSpace<'_> {
+        StateSpace::under(&self.net, &self.requirements)
+    }
+
+    fn reduced_space(&self) -> StateSpace<'_> {
+        StateSpace::reduced(&self.net)
+    }
+
+    fn explore(&self, start: fn(&Self) -> StateSpace<'_>, budget: &Budget) -> Verdict {
         // So few markings could hardly fire every transition.
         if budget.markings < self.net.transition_count() / 4 {
             return Verdict::Undecided(Exceeded::Markings);
         }
-        let mut space = start(&self.net);
-        match space.run(budget, &|_| ()) {
-            Err(Stop::Limit(limit)) if space.first_dead().is_none() => Verdict::Undecided(limit),
-            Err(Stop::Unbounded(_)) if space.first_dead().is_none() => Verdict::Undecided(Exceeded::Markings),
-            _ => self.verdict(&mut space),
-        }
+        let mut space = start(self);
+        let limit = match space.run(budget, &|_| ()) {
+            Ok(()) => return self.verdict(&mut space),
+            Err(Stop::Limit(limit)) => limit,
+            Err(Stop::Unbounded(_)) => Exceeded::Markings,
+        };
+        space.evident_trap(&self.labels).map_or(Verdict::Undecided(limit), Verdict::Trapped)
     }
 
-    /// `space` is this net's, and is finished or has a dead marking.
+    /// `space` is this net's, and is finished.
     pub(super) fn verdict(&self, space: &mut StateSpace<'_>) -> Verdict {
         match space.liveness(&self.labels) {
             Liveness::Live if space.is_reduced() => Verdict::Live(Method::Reduced { markings: space.len() }),
@@ -163,7 +175,7 @@ mod tests {
             }
             assert!(problem.refute().is_none() || !is_live, "{net:?}");
             used[2] += usize::from(problem.refute().is_some());
-            match problem.explore(StateSpace::reduced, &budget) {
+            match problem.explore(Problem::reduced_space, &budget) {
                 Verdict::Live(Method::Reduced { markings }) => {
                     assert!(is_live, "{net:?}");
                     used[3] += usize::from(markings < graph.len());

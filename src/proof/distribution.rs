@@ -24,8 +24,9 @@ pub(super) fn check(plant: &Plant, controller: &Controller, closed: &Net) -> Res
     let silent = controller.moves.iter().filter(|step| step.transition.is_none());
     silent.flat_map(|step| step.gives.places()).for_each(|place| fed_silently[place] = true);
     let mut has_move = vec![false; plant.net.transition_count()];
+    let is_tested = closed.tested();
     for (id, step) in closed.transitions().zip(&controller.moves) {
-        if closed.pre[id].places().any(|place| controller.owner(plant, place) != Some(step.device)) {
+        if closed.claimed(id, &is_tested).any(|place| controller.owner(plant, place) != Some(step.device)) {
             return Err(Defect::SharedPlace);
         } else if step.takes.places().chain(step.gives.places()).any(|place| controller.place(place).is_none()) {
             return Err(Defect::ChangesPlant);

@@ -1,13 +1,14 @@
 //! A net whose labels are to stay possible, with hints for showing that.
 
 use crate::analysis::explicit::Labels;
-use crate::net::Net;
+use crate::net::{Net, Requirements};
 use crate::plant::ssp::Step;
 
 #[derive(Clone)]
 pub(crate) struct Problem {
     pub(crate) net: Net,
     pub(crate) labels: Labels,
+    pub(crate) requirements: Requirements,
     /// Per transition, how often it fires in the prefix and in a round; all zero without a turn order.
     pub(crate) schedule: Vec<[u64; 2]>,
     /// Per transition, its step if it moves a token that stays in this net as its agent's only one.
@@ -21,6 +22,7 @@ impl Problem {
         Self {
             net,
             labels,
+            requirements: Requirements::default(),
             schedule: vec![[0, 0]; transitions],
             steps: vec![None; transitions],
             is_turn: vec![false; places],

@@ -4,14 +4,15 @@ use super::decide::{Effort, Method, Verdict};
 use super::distribution::{self, Defect};
 use super::problem::Problem;
 use super::{collapse, situations};
-use crate::analysis::explicit::{StateId, StateSpace, Stop, Trap};
+use crate::analysis::explicit::{StateId, Stop, Trap};
 use crate::analysis::{Budget, Exceeded};
 use crate::control::Controller;
 use crate::net::TransitionId;
 use crate::plant::ssp::{AgentId, SspPlant};
 use crate::plant::{DeviceId, Numbering, Plant};
 
-/// A controller that is distributed, holds back nothing uncontrollable, and keeps its plant live.
+/// A controller that is distributed, holds back nothing uncontrollable, and keeps its plant live and within its
+/// limits. If the plant has an end, it keeps that reachable, and each transition fires on some run.
 #[derive(Debug)]
 pub(crate) struct Proved {
     controller: Controller,
@@ -77,7 +78,7 @@ pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, budge
         |(_, situations)| situations.uncontrollables_are_free,
     );
     let labels = plant.labels(controller.moves.iter().map(|step| step.transition));
-    let whole = Problem::new(closed, labels);
+    let whole = Problem { requirements: plant.requirements.clone(), ..Problem::new(closed, labels) };
     // Only an exploration can show that a counter never holds back an uncontrollable transition.
     let mut verdict = if uncontrollables_are_free {
         whole.decide(if effort == Effort::Exhaustive { effort } else { Effort::Brief }, budget)
@@ -91,7 +92,9 @@ pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, budge
             Verdict::Live(method) => Some(Argument { on_cycles: true, method }),
             _ => None,
         };
-        let subnets = agents.and_then(|(ssp, situations)| collapse::subnets(ssp, &controller, &whole.net, &situations));
+        let subnets = agents
+            .filter(|_| plant.requirements.is_empty())
+            .and_then(|(ssp, situations)| collapse::subnets(ssp, &controller, &whole.net, &situations));
         if let Some(arguments) = subnets.and_then(|subnets| subnets.iter().map(subnet).collect()) {
             return Ok(Proved { controller, arguments });
         }
@@ -119,7 +122,7 @@ fn explore_with_uncontrollables(
     whole: &Problem,
     budget: &Budget,
 ) -> Result<Verdict, Failure> {
-    let mut space = StateSpace::explore(&whole.net, budget).map_err(|stop| match stop {
+    let mut space = whole.space().finished(budget).map_err(|stop| match stop {
         Stop::Limit(limit) => Failure::Undecided(limit),
         Stop::Unbounded(_) => Failure::Malformed(Defect::Unbounded),
     })?;

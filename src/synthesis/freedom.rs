@@ -12,7 +12,7 @@ pub(crate) struct Freedom {
     pub(crate) kept: usize,
     /// Those that the freest live controller reaches, if it may see the whole plant.
     pub(crate) best: usize,
-    /// Those that the plant reaches without control.
+    /// Those that the plant reaches without control, up to the first that break a limit.
     pub(crate) plant: usize,
 }
 
@@ -28,7 +28,8 @@ impl Freedom {
 
     /// A number of markings that `permissive` is sure to keep, since its full search begins as this short one does.
     pub(crate) fn least_by_permissive(plant: &Plant, budget: &Budget) -> Option<usize> {
-        let explored = PlantGraph::new(plant, budget).filter(|_| plant.net.components().len() == 1)?;
+        let [part] = &plant.parts()[..] else { return None };
+        let explored = PlantGraph::new(&part.plant, budget)?;
         let work = budget.work.hint_search.min(explored.graph.len().saturating_mul(budget.work.search_per_marking) / 3);
         Some(permissive::without_memory(&explored, work, budget)?.1)
     }
@@ -38,7 +39,7 @@ impl Freedom {
         let net = &plant.net;
         let narrow = Some(budget.for_net(net, budget.work.freedom))
             .filter(|narrow| narrow.markings >= net.transition_count())?;
-        let graph = StateSpace::explore(net, &narrow).ok()?.graph();
+        let graph = StateSpace::under(net, &plant.requirements).finished(&narrow).ok()?.graph();
         let kept = controller.plant_markings(plant, budget)?;
         Some(Self {
             kept,

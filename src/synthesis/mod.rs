@@ -20,5 +20,5 @@ mod tokens;
 pub(crate) use freedom::Freedom;
 pub(crate) use outcome::{AsDrawn, Class, Reason, RuleKind, RuleUse, SubnetControl, Synthesis, TurnOrder};
 pub(crate) use parts::synthesize;
-pub(crate) use refusal::{ExtraTokens, Obstacle, Refusal, Remedy};
+pub(crate) use refusal::{Breach, ExtraTokens, Obstacle, Refusal, Remedy};
 pub use strategy::Strategy;

@@ -8,9 +8,9 @@ use super::refusal::{Obstacle, Refusal};
 use super::strategy::Strategy;
 use super::{fallback, monitors};
 use crate::analysis::Budget;
-use crate::analysis::explicit::Trap;
+use crate::analysis::explicit::{Trap, Trouble};
 use crate::control::Controller;
-use crate::net::TransitionId;
+use crate::net::{NodeOrder, TransitionId};
 use crate::plant::ssp::{AgentId, SspPlant};
 use crate::plant::{Numbering, Part, Plant};
 use crate::proof::{self, Effort, Failure, Proved};
@@ -21,7 +21,8 @@ pub(crate) fn synthesize(
     strategy: Strategy,
     budget: &Budget,
 ) -> Result<Synthesis, Vec<(Numbering, Refusal)>> {
-    let (parts, has_several_agents) = (plant.parts(), plant.has_device_per_agent() && plant.devices.len() > 1);
+    let parts = plant.parts();
+    let has_several_agents = plant.has_device_per_agent() && plant.devices.len() > 1 && plant.requirements.is_empty();
     let outcomes: Vec<_> =
         parts.par_iter().map(|part| for_part(&part.plant, strategy, has_several_agents, budget)).collect();
     let (mut proofs, mut controls, mut refusals, mut uses) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -35,12 +36,16 @@ pub(crate) fn synthesize(
                 continue;
             }
         };
-        let in_whole =
-            |transitions: Vec<TransitionId>| transitions.into_iter().map(|own| numbering.transitions[own]).collect();
+        let in_whole = |transitions: Vec<TransitionId>| transitions.into_iter().map(|own| numbering.transitions[own]);
+        let in_file_order = |transitions| NodeOrder::default().sorted(in_whole(transitions));
         let trap = |trap: Trap| Trap {
-            trace: in_whole(trap.trace),
-            lost: in_whole(trap.lost),
-            is_deadlock: trap.is_deadlock && is_connected,
+            trouble: match trap.trouble {
+                Trouble::Deadlock if !is_connected && plant.requirements.ends.is_empty() => Trouble::Loss,
+                Trouble::Deadlock if !is_connected => Trouble::EndOutOfReach,
+                trouble => trouble,
+            },
+            trace: in_whole(trap.trace).collect(),
+            lost: in_file_order(trap.lost),
         };
         as_drawn = match (as_drawn, own.as_drawn) {
             (first @ AsDrawn::Blocks(_), _) | (first, AsDrawn::Live) => first,
@@ -48,7 +53,7 @@ pub(crate) fn synthesize(
             (_, AsDrawn::Undecided) => AsDrawn::Undecided,
         };
         uses.extend(own.uses.into_iter().map(|rule| RuleUse {
-            holds: in_whole(rule.holds),
+            holds: in_file_order(rule.holds),
             prevents: rule.prevents.map(trap),
             ..rule
         }));
@@ -63,20 +68,23 @@ pub(crate) fn synthesize(
     Ok(Synthesis { proved, as_drawn, uses, freedom, parts: controls })
 }
 
-/// `has_several_agents` is about the whole plant, and holds only if those are its devices.
+/// `has_several_agents` is about the whole plant, and holds only if those are its devices and it has no limit or end.
 fn for_part(
     plant: &Plant,
     strategy: Strategy,
     has_several_agents: bool,
     budget: &Budget,
 ) -> Result<PartOutcome, Refusal> {
-    let has_optional = plant.optional.contains(&true);
+    let (has_optional, has_end) = (plant.optional.contains(&true), !plant.requirements.ends.is_empty());
     let by_agent = (strategy != Strategy::Monitors).then(|| plant.split_by_agent()).flatten();
     let Some(ssp) = by_agent.as_deref().and_then(SspPlant::of) else { return monitors::control(plant, budget, budget) };
     if strategy != Strategy::Auto {
         return by_agents(plant, ssp, strategy, budget).map_err(|refusal| match refusal {
             Refusal::Starved { .. } | Refusal::Forced { .. } | Refusal::NotFound { .. } if has_optional => {
                 Refusal::KeepsOptionalLive(plant.net.transitions().filter(|&own| plant.optional[own]).collect())
+            }
+            Refusal::Starved { .. } | Refusal::Forced { .. } | Refusal::NotFound { .. } if has_end => {
+                Refusal::SeeksRound
             }
             refusal => refusal,
         });
@@ -110,7 +118,7 @@ fn for_part(
                     .for_each(|subnet| subnet.rejected.insert(0, (Strategy::Monitors, Reason::TooLargeToExplore)));
                 Ok(outcome)
             }
-            Err(starved @ Refusal::Starved { .. }) if !has_optional => Err(starved),
+            Err(starved @ Refusal::Starved { .. }) if !has_optional && !has_end => Err(starved),
             Err(_) if exploring.markings < budget.markings => monitors::control(plant, budget, budget),
             Err(_) => Err(refusal),
         }

@@ -2,7 +2,7 @@
 
 use crate::analysis::Exceeded;
 use crate::analysis::explicit::{Pump, Trap};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::{Inequality, Marking, PlaceId, TransitionId};
 use crate::plant::ssp::AgentId;
 use crate::proof::{Defect, Failure};
 
@@ -29,7 +29,30 @@ pub(crate) enum Refusal {
     },
     /// A central controller exists, with a rule that these transitions on several devices would take from.
     NotDistributed(Vec<TransitionId>),
-    Unbounded(Pump),
+    /// With these `limits` it would be bounded. Whether it would then have a controller may not be known.
+    Unbounded {
+        pump: Pump,
+        limits: Vec<Inequality>,
+        suffice: Option<bool>,
+    },
+    /// The `run` breaks a limit. A controller would exist with the second of each pair in place of the first.
+    Limit {
+        run: Vec<TransitionId>,
+        breach: Breach,
+        loosened: Vec<[Inequality; 2]>,
+    },
+    /// The plant declares no end, but finishes its work in this marking.
+    Ends {
+        end: Marking,
+        is_only_stop: bool,
+    },
+    /// No run reaches the declared end. Another marking may look like one.
+    EndUnreachable {
+        instead: Option<Marking>,
+    },
+    OnNoRunToEnd(Vec<TransitionId>),
+    /// The strategy that was asked for found nothing, but it seeks an endless run and the plant has an end.
+    SeeksRound,
     /// A controller would have to hold back an uncontrollable transition.
     Forced {
         run: Option<Vec<TransitionId>>,
@@ -48,6 +71,17 @@ pub(crate) enum Refusal {
         sufficient: Vec<(PlaceId, u64)>,
     },
     Defect(Defect),
+}
+
+/// Why control cannot keep a limit.
+#[derive(Clone, Copy)]
+pub(crate) enum Breach {
+    /// Uncontrollable transitions alone break it, or the initial marking does.
+    Unstoppable,
+    /// They break it after steps that the plant needs.
+    Forced,
+    /// The plant cannot do its work within it.
+    Needed,
 }
 
 /// What rules a strategy out for an agent.

@@ -6,7 +6,7 @@
 //! transition `sheets -> lids`.
 
 use super::outcome::{Class, SubnetControl};
-use crate::analysis::explicit::{Labels, Trap};
+use crate::analysis::explicit::{Labels, Trap, Trouble};
 use crate::control::ControlPlace;
 use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
 use crate::plant::ssp::{AgentId, CycleName, Cycles, Plan, SspPlant};
@@ -161,7 +161,7 @@ impl<'a> SimplifiedNet<'a> {
         Trap {
             trace: jobs(&trap.trace).into_iter().flat_map(route).collect(),
             lost: self.only_in(&jobs(&trap.lost)),
-            is_deadlock: false,
+            trouble: Trouble::Loss,
         }
     }
 }

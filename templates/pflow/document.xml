@@ -23,7 +23,7 @@
 {%- else %}<stochasticProperties{% for (name, default) in settings::DISTRIBUTION %} {{ name }}="{{ default }}"{% endfor %}/>{% endif %}</transition>
 {%- endfor %}
 {%- for arc in document.arcs %}{% let ends = document.ends(arc) %}
-    <arc><type>{% if arc.kind == ArcKind::Read %}read{% else %}regular{% endif %}</type><sourceId>{{ ends[0].id }}</sourceId><destinationId>{{ ends[1].id }}</destinationId><multiplicity>{{ arc.weight }}</multiplicity>
+    <arc><type>{% if matches!(arc.kind, ArcKind::Input | ArcKind::Output) %}regular{% else %}{{ arc.kind.name() }}{% endif %}</type><sourceId>{{ ends[0].id }}</sourceId><destinationId>{{ ends[1].id }}</destinationId><multiplicity>{{ arc.weight }}</multiplicity>
 {%- for bend in arc.bends() %}{% let at = self::whole(bend.0) %}<breakPoint><x>{{ at[0] }}</x><y>{{ at[1] }}</y></breakPoint>{% endfor %}</arc>
 {%- endfor %}
   </subnet>

@@ -1,4 +1,4 @@
-<controller strategy="{{ controlled.strategies().join(" ") }}">
+<controller strategy="{{ controlled.strategies().join(" ") }}" fingerprint="{{ controlled.fingerprint() }}">
         <proof>{{ controlled.proof_sentence() }}</proof>
 {%- for (agent, cycle) in cycles %}
         <cycle of="{{ agent }}" name="{{ cycle.name }}" transitions="{{ self.transitions(cycle.transitions) }}" takes="{{ self.bag(cycle.takes) }}" gives="{{ self.bag(cycle.gives) }}"/>

@@ -17,17 +17,17 @@
 {%- endfor %}
 {%- for place in document.places %}
     <place id="{{ place.node.id }}">{% call common(place.node) %}{% endcall -%}
-<initialMarking><value>{{ colour }},{{ place.tokens }}</value></initialMarking><capacity><value>{{ place.capacity.unwrap_or(0) }}</value></capacity></place>
+<initialMarking><value>{{ colour }},{{ place.tokens }}</value>{{ self::annotation(place.node.foreign, Site::Number, &None)|safe }}</initialMarking><capacity><value>{{ place.capacity.unwrap_or(0) }}</value></capacity></place>
 {%- endfor %}
 {%- for transition in document.transitions %}{% let timing = transition.stochastic.as_deref().unwrap_or(untimed) %}
     <transition id="{{ transition.node.id }}">{% call common(transition.node) %}{% endcall -%}
 <rate><value>{{ timing.rate }}</value></rate><timed><value>{{ timing.timed }}</value></timed><infiniteServer><value>{{ timing.infinite_server }}</value></infiniteServer><priority><value>{{ timing.priority }}</value></priority></transition>
 {%- endfor %}
 {%- for arc in document.arcs %}{% let ends = self::end_ids(document, arc) %}
-    <arc id="{{ arc.id }}" source="{{ ends[0] }}" target="{{ ends[1] }}"><inscription><value>{{ colour }},{{ arc.weight }}</value></inscription>
+    <arc id="{{ arc.id }}" source="{{ ends[0] }}" target="{{ ends[1] }}"><inscription><value>{{ colour }},{{ arc.weight }}</value>{{ self::weight_annotation(arc)|safe }}</inscription>
 {%- if let Some(detail) = arc.detail %}{% for xml in self::extras(detail.foreign) %}{{ xml|safe }}{% endfor %}{% endif %}
 {%- for point in self::pipe_path(document, arc) %}<arcpath id="{{ "{:03}"|format(loop.index0) }}" x="{{ point.0.x }}" y="{{ point.0.y }}" curvePoint="{{ point.1 }}"/>{% endfor -%}
-<type value="normal"/></arc>
+<type value="{{ arc.kind.name() }}"/></arc>
 {%- endfor %}
 {%- if let Some(xml) = document.enrichment %}
     <toolspecific tool="livenet" version="1">

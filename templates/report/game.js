@@ -1,8 +1,8 @@
 "use strict";
 /** @typedef {[number, string][]} Amounts */
 /** @typedef { {from: ?number, to: ?number, needs: Amounts, changes: Amounts} } Way */
-/** @type { {places: {name: string, meaning: string, start: string}[], silent: Way[], trace: number[],
- *   transitions: {name: string, device: number, pre: Amounts, post: Amounts, narrows: number[], ways: Way[]}[]} } */
+/** @type { {places: {name: string, meaning: string, start: string}[], silent: Way[], trace: number[], ends: string[][],
+ *   transitions: {name: string, device: number, pre: Amounts, post: Amounts, inhibitors: Amounts, narrows: number[], ways: Way[]}[]} } */
 const model = JSON.parse(document.getElementById("model").textContent);
 /** @type {(id: string) => HTMLElement} */
 const element = (id) => document.getElementById(id);
@@ -25,8 +25,8 @@ const add = (amounts, sign) => amounts.forEach(([place, amount]) => (levels[plac
 
 /** @type {(index: number) => "disabled" | "held" | "permitted"} */
 function standing(index) {
-  const { pre, ways } = model.transitions[index];
-  if (short(pre).length > 0) return "disabled";
+  const { pre, inhibitors, ways } = model.transitions[index];
+  if (short(pre).length > 0 || short(inhibitors).length < inhibitors.length) return "disabled";
   return control.checked && !ways.some(isOpen) ? "held" : "permitted";
 }
 
@@ -101,9 +101,10 @@ function draw(alarm) {
   element("choices").replaceChildren(...listed("permitted"), ...listed("held"));
   const onTrace = !control.checked && run.every((index, step) => model.trace[step] === index);
   steps.forEach((button, step) => (onTrace && step === run.length - 1 ? button.setAttribute("aria-current", "step") : button.removeAttribute("aria-current")));
-  const message = states.includes("permitted") ? alarm : `Deadlock after ${run.length} steps: nothing can fire.`;
+  const isFinished = model.ends.some((end) => end.every((tokens, place) => levels[place] === BigInt(tokens)));
+  const message = isFinished || states.includes("permitted") ? alarm : `Deadlock after ${run.length} steps: nothing can fire.`;
   const last = run.length === 0 ? "At the start" : `Step ${run.length}: ${model.transitions[run.at(-1)].name} fired`;
-  element("status").textContent = message || `${last}. Control is ${control.checked ? "on" : "off"}.`;
+  element("status").textContent = message || `${last}.${isFinished ? " This is the end." : ""} Control is ${control.checked ? "on" : "off"}.`;
   element("status").className = message ? "alarm" : "";
 }
 

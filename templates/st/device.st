@@ -21,6 +21,9 @@ fault_code := trouble;
 {%- if has_states %}
 place := here;
 {%- endif %}
+{%- for name in states %}
+at_{{ name }} := here = {{ loop.index0 }};
+{%- endfor %}
 {%- for step in steps %}
 (* {{ step.note }} *)
 {%- for way in step.ways %}

@@ -25,7 +25,7 @@ pub(crate) fn never_enabled(net: &Net) -> Vec<TransitionId> {
     net.transitions().filter(|&t| missing[t] > 0).collect()
 }
 
-/// Looks for a deadlock by a seeded walk that prefers firings after which nothing new is enabled.
+/// Looks for a deadlock of a plain net by a seeded walk that prefers firings after which nothing new is enabled.
 pub(crate) fn walk_into_deadlock(net: &Net, mut work: usize) -> Option<Vec<TransitionId>> {
     let (consumers, mut random) = (net.consumers(), fastrand::Rng::with_seed(1));
     let mut marking = net.initial.clone();

@@ -2,7 +2,7 @@
 //!
 //! That set is the supremal controllable one of Ramadge and Wonham, with liveness as the goal. Keep the markings that
 //! lead to a component that fires everything (Tarjan's search finds them), drop those that an uncontrollable edge
-//! leaves, and repeat until nothing changes.
+//! leaves, and repeat until nothing changes. Where the net has an end, that takes the place of such a component.
 //!
 //! ```text
 //!   a      c
@@ -28,12 +28,16 @@ pub(crate) type Edge = (TransitionId, StateId);
 pub(crate) struct Graph {
     starts: Vec<usize>,
     edges: Vec<Edge>,
+    /// The states that break a limit, in ascending order. They have no edges.
+    pub(super) forbidden: Vec<StateId>,
+    /// Per state, if the net has an end.
+    pub(super) is_end: Option<Vec<bool>>,
 }
 
 impl Graph {
     /// `fill` appends the edges that leave one state.
     pub(crate) fn build(states: usize, mut fill: impl FnMut(StateId, &mut Vec<Edge>)) -> Self {
-        let mut graph = Self { starts: vec![0], edges: Vec::new() };
+        let mut graph = Self { starts: vec![0], edges: Vec::new(), forbidden: Vec::new(), is_end: None };
         for state in StateId::range(states) {
             fill(state, &mut graph.edges);
             graph.starts.push(graph.edges.len());
@@ -51,6 +55,19 @@ impl Graph {
 
     pub(crate) fn edges(&self, state: StateId) -> &[Edge] {
         &self.edges[self.starts[state.index()]..self.starts[state.index() + 1]]
+    }
+
+    pub(crate) fn is_forbidden(&self, state: StateId) -> bool {
+        self.forbidden.binary_search(&state).is_ok()
+    }
+
+    pub(crate) fn is_end(&self, state: StateId) -> bool {
+        self.is_end.as_ref().is_some_and(|is_end| is_end[state])
+    }
+
+    /// The states in which the net enables nothing.
+    pub(crate) fn dead(&self) -> impl Iterator<Item = StateId> + '_ {
+        self.states().filter(|&state| self.edges(state).is_empty() && !self.is_forbidden(state))
     }
 
     /// Visits each strongly connected component of the states `within`, after all those that it reaches.
@@ -118,21 +135,38 @@ impl Graph {
         distinct.take(labels.count).count() == labels.count
     }
 
-    /// The states from which a controller that sees everything can stay within `allowed` and keep every label possible.
+    /// The states that lead, `within` the set, to an end or else to a component that fires every label.
+    pub(super) fn promising(&self, within: &[bool], labels: &Labels) -> Vec<bool> {
+        let mut keep = vec![false; self.len()];
+        let (mut last_fired_in, mut current) = (vec![0; labels.count], 0);
+        self.for_each_component(within, |members| {
+            current += 1;
+            let leads_on = members.iter().flat_map(|&state| self.edges(state)).any(|edge| keep[edge.1]);
+            // If it leads to nothing that is kept, the only kept targets are now its own members.
+            members.iter().for_each(|&state| keep[state] = true);
+            let is_kept = leads_on
+                || match &self.is_end {
+                    Some(is_end) => members.iter().any(|&state| is_end[state]),
+                    None => self.fires_all(members, |target| keep[target], labels, &mut last_fired_in, current),
+                };
+            members.iter().for_each(|&state| keep[state] = is_kept);
+        });
+        keep
+    }
+
+    /// The labelled transitions that no run fires while it stays `within` the set.
+    pub(super) fn unused(&self, within: &[bool], labels: &Labels) -> Vec<TransitionId> {
+        let edges = self.reachable(within).into_iter().flat_map(|state| self.edges(state));
+        labels.lost(edges.filter(|edge| within[edge.1]).map(|edge| edge.0))
+    }
+
+    /// The states from which a controller that sees everything can stay within `allowed` and the limits, and keep every
+    /// label possible. With an end, it keeps that reachable, and each label must fire on some run.
     pub(crate) fn controllable(&self, mut allowed: Vec<bool>, labels: &Labels, uncontrollable: &[bool]) -> Vec<bool> {
         let has_uncontrollables = uncontrollable.contains(&true);
+        self.forbidden.iter().for_each(|&state| allowed[state] = false);
         loop {
-            let mut keep = vec![false; self.len()];
-            let (mut last_fired_in, mut current) = (vec![0; labels.count], 0);
-            self.for_each_component(&allowed, |members| {
-                current += 1;
-                let leads_on = members.iter().flat_map(|&state| self.edges(state)).any(|edge| keep[edge.1]);
-                // If it leads to nothing that is kept, the only kept targets are now its own members.
-                members.iter().for_each(|&state| keep[state] = true);
-                if !leads_on && !self.fires_all(members, |target| keep[target], labels, &mut last_fired_in, current) {
-                    members.iter().for_each(|&state| keep[state] = false);
-                }
-            });
+            let mut keep = self.promising(&allowed, labels);
             let mut escaped = false;
             for state in StateId::range(self.len()).rev().filter(|_| has_uncontrollables) {
                 if keep[state] && self.edges(state).iter().any(|edge| uncontrollable[edge.0] && !keep[edge.1]) {
@@ -140,7 +174,8 @@ impl Graph {
                 }
             }
             if !escaped {
-                return keep;
+                let is_enough = self.is_end.is_none() || self.unused(&keep, labels).is_empty();
+                return if is_enough { keep } else { vec![false; self.len()] };
             }
             allowed = keep;
         }
@@ -162,6 +197,16 @@ impl Graph {
             );
         }
         found
+    }
+
+    /// A shortest path over `allowed` edges to a `goal`; empty if `from` is one.
+    pub(crate) fn path_to(
+        &self,
+        from: StateId,
+        allowed: impl Fn(Edge) -> bool,
+        goal: impl Fn(StateId) -> bool,
+    ) -> Option<Vec<Edge>> {
+        if goal(from) { Some(Vec::new()) } else { self.path(from, allowed, |edge| goal(edge.1)) }
     }
 
     /// A shortest path over `allowed` edges whose last edge is `wanted`.

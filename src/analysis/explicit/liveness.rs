@@ -13,20 +13,13 @@ use super::packing::Packing;
 use super::paths::NONE;
 use super::space::{Scratch, StateSpace};
 use super::store;
+use super::trap::{Trap, Trouble};
 use crate::net::{Net, TransitionId};
 
 /// One in so many markings is found good backwards, before the searches start.
 const SEED_SHARE: usize = 64;
 const UNSEEN: u32 = 0;
 const GOOD: u32 = u32::MAX;
-
-/// After `trace`, the transitions in `lost` never fire again.
-#[derive(Clone, Debug)]
-pub(crate) struct Trap {
-    pub(crate) trace: Vec<TransitionId>,
-    pub(crate) lost: Vec<TransitionId>,
-    pub(crate) is_deadlock: bool,
-}
 
 pub(crate) enum Liveness {
     Live,
@@ -43,20 +36,31 @@ struct Frame {
 }
 
 impl StateSpace<'_> {
-    /// Needs a finished exploration, or one that found a dead marking.
+    /// The nearest deadlock or broken limit, also after an exploration that stopped early.
+    pub(crate) fn evident_trap(&self, labels: &Labels) -> Option<Trap> {
+        let must_go_on = labels.count > 0 || !self.requirements.ends.is_empty();
+        let dead = self.first_dead.filter(|_| must_go_on).map(|state| (state, labels.lost([]), Trouble::Deadlock));
+        let forbidden = self.forbidden.first().map(|&state| (state, Vec::new(), Trouble::BrokenLimit));
+        let (state, lost, trouble) = dead.into_iter().chain(forbidden).min_by_key(|found| found.0)?;
+        Some(Trap { trace: self.path_to(state), lost, trouble })
+    }
+
+    /// Needs a finished exploration. It judges the requirements too.
     pub(crate) fn liveness(&mut self, labels: &Labels) -> Liveness {
-        if labels.count == 0 {
+        if let Some(trap) = self.evident_trap(labels) {
+            return Liveness::Trapped(trap);
+        } else if !self.requirements.ends.is_empty() {
+            return self.graph().trap_before_end(labels).map_or(Liveness::Live, Liveness::Trapped);
+        } else if labels.count == 0 {
             return Liveness::Live;
-        } else if let Some(dead) = self.first_dead() {
-            return Liveness::Trapped(Trap { trace: self.path_to(dead), lost: labels.lost([]), is_deadlock: true });
         }
         let lost = labels.lost(self.net.transitions().filter(|&transition| self.fired[transition]));
         if !lost.is_empty() && !self.is_reduced() {
-            return Liveness::Trapped(Trap { trace: Vec::new(), lost, is_deadlock: false });
+            return Liveness::Trapped(Trap { trace: Vec::new(), lost, trouble: Trouble::Loss });
         }
         let mut number = vec![UNSEEN; self.len()];
         number[0] = if lost.is_empty() { GOOD } else { UNSEEN };
-        if lost.is_empty() && !self.is_reduced() {
+        if lost.is_empty() && !self.is_reduced() && self.net.is_plain() {
             self.spread_backwards(&mut number);
         }
         let mut search = Search::default();
@@ -76,7 +80,7 @@ impl StateSpace<'_> {
 
     /// Marks some markings that lead to the start, so that the searches have more than one point to hit.
     fn spread_backwards(&self, number: &mut [u32]) {
-        let reversed = Net { initial: Vec::new(), pre: self.net.post.clone(), post: self.net.pre.clone() };
+        let reversed = Net { pre: self.net.post.clone(), post: self.net.pre.clone(), ..Net::default() };
         let packing = Packing::new(&reversed, &self.widths);
         let (mut found, mut next, mut enabled, mut packed) = (vec![0], 0, Vec::new(), Vec::new());
         while let Some(&state) = found.get(next).filter(|_| found.len() < self.len() / SEED_SHARE) {
@@ -157,7 +161,7 @@ impl StateSpace<'_> {
             return Some(Liveness::Inconclusive);
         }
         let nearest = StateId::new(*component.iter().min()? as usize);
-        Some(Liveness::Trapped(Trap { trace: self.path_to(nearest), lost, is_deadlock: false }))
+        Some(Liveness::Trapped(Trap { trace: self.path_to(nearest), lost, trouble: Trouble::Loss }))
     }
 }
 

@@ -10,11 +10,13 @@ mod runs;
 mod space;
 mod store;
 mod stubborn;
+mod trap;
 
 pub(crate) use blocking::{never_enabled, walk_into_deadlock};
 pub(crate) use graph::{Edge, Graph, StateId};
 pub(crate) use labels::Labels;
-pub(crate) use liveness::{Liveness, Trap};
+pub(crate) use liveness::Liveness;
 pub(crate) use paths::Pump;
 pub(crate) use runs::Run;
 pub(crate) use space::{StateSpace, Stop};
+pub(crate) use trap::{Trap, Trouble};

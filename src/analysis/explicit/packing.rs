@@ -24,7 +24,11 @@ struct Test {
 #[derive(Default)]
 struct Rule {
     needs: Vec<Test>,
+    /// Each field must stay below its bound.
+    inhibitors: Vec<Test>,
     room: Vec<Test>,
+    /// Fields that are emptied before the deltas are added.
+    resets: Vec<Test>,
     /// Added with wrapping. No carry leaves a field while `needs` and `room` hold.
     deltas: Vec<(usize, u64)>,
 }
@@ -118,7 +122,7 @@ impl Packing {
             while open != 0 {
                 let index = block * 64 + open.trailing_zeros() as usize;
                 open &= open - 1;
-                if self.rules[index].needs.iter().all(holds) {
+                if self.rules[index].needs.iter().all(holds) && !self.rules[index].inhibitors.iter().any(holds) {
                     out.push(TransitionId::new(index));
                 }
             }
@@ -138,6 +142,7 @@ impl Packing {
             [a, b] => out.extend([a, b]),
             _ => out.extend_from_slice(packed),
         }
+        rule.resets.iter().for_each(|field| out[start + field.word] &= !field.mask);
         for &(word, delta) in &rule.deltas {
             out[start + word] = out[start + word].wrapping_add(delta);
         }
@@ -162,7 +167,13 @@ fn compile(net: &Net, fields: &[Field], transition: TransitionId) -> Rule {
             _ => rule.needs.push(need),
         }
     }
-    let mut effect: Vec<_> = net.effect(transition).collect();
+    rule.inhibitors = net.inhibitors(transition).map(|(place, weight)| test(fields[place], weight)).collect();
+    rule.resets = net.resets(transition).map(|place| test(fields[place], 0)).collect();
+    for place in net.resets(transition) {
+        rule.deltas.push((fields[place].word, net.post[transition].weight(place) << fields[place].shift));
+    }
+    let mut effect: Vec<_> =
+        net.effect(transition).filter(|&(place, _)| net.resets(transition).all(|reset| reset != place)).collect();
     effect.sort_unstable();
     for (place, change) in effect {
         let field = fields[place];

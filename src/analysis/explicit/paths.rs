@@ -1,17 +1,20 @@
 //! Firing sequences read off the breadth-first tree, and the test for an unbounded net of Karp and Miller.
 //!
 //! If a marking covers one on its own path, the firings between them can repeat for ever. With `make: idle -> idle part`,
-//! `idle + part` covers `idle`, so `part` grows without bound.
+//! `idle + part` covers `idle`, so `part` grows without bound. That holds unless the growth inhibits one of those firings,
+//! is reset by one, or brings a limit nearer.
 
 use super::graph::StateId;
 use super::packing::Packing;
 use super::store::Store;
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::net::{Inequality, Net, PlaceId, TransitionId};
 
 /// No marking.
 pub(super) const NONE: u32 = u32::MAX;
 /// So many of the last markings on a path are compared with all before them.
 const ENDS_TRIED: usize = 32;
+/// In a net with inhibitor or reset arcs, so many covering pairs are looked at.
+const PUMPS_TRIED: usize = 64;
 /// On longer paths only the last marking is.
 const SHORT_PATH: usize = 10_000;
 
@@ -25,6 +28,7 @@ pub(crate) struct Pump {
 
 pub(super) struct SearchTree<'a> {
     pub(super) net: &'a Net,
+    pub(super) limits: &'a [Inequality],
     pub(super) packing: &'a Packing,
     pub(super) store: &'a Store,
     pub(super) parents: &'a [u32],
@@ -66,14 +70,29 @@ impl SearchTree<'_> {
             self.net.places().all(|place| self.tokens(path[late], place) >= self.tokens(path[early], place))
         };
         let ends = if path.len() > SHORT_PATH { 1 } else { ENDS_TRIED };
-        let mut pairs = (path.len().saturating_sub(ends)..path.len())
+        let pairs = (path.len().saturating_sub(ends)..path.len())
             .flat_map(|late| (0..late).rev().map(move |early| (late, early)));
-        let (late, early) = pairs.find(|&(late, early)| covers(late, early))?;
-        let grown = |&place: &PlaceId| self.tokens(path[late], place) > self.tokens(path[early], place);
-        Some(Pump {
-            prefix: self.firings(&path[..=early]),
-            repeat: self.firings(&path[early..=late]),
-            grows: self.net.places().filter(grown).collect(),
+        let spares_limits = |late: usize, early: usize| {
+            let slack = |limit: &Inequality, at: usize| limit.slack(|place| self.tokens(path[at], place).into());
+            self.limits.iter().all(|limit| slack(limit, late) >= slack(limit, early))
+        };
+        let candidates = pairs.filter(|&(late, early)| covers(late, early) && spares_limits(late, early));
+        candidates.take(PUMPS_TRIED).find_map(|(late, early)| self.pump_between(&path[..=early], &path[early..=late]))
+    }
+
+    /// The last marking of `repeat` covers its first.
+    fn pump_between(&self, prefix: &[StateId], repeat: &[StateId]) -> Option<Pump> {
+        let (first, last) = (*repeat.first()?, *repeat.last()?);
+        let has_grown = |place: PlaceId| self.tokens(last, place) > self.tokens(first, place);
+        let repeat = self.firings(repeat);
+        (!repeat.iter().flat_map(|&step| self.net.inhibitors(step)).any(|(place, _)| has_grown(place))).then_some(())?;
+        let is_reset =
+            |place: PlaceId| repeat.iter().flat_map(|&step| self.net.resets(step)).any(|reset| reset == place);
+        let grown: Vec<PlaceId> = self.net.places().filter(|&place| has_grown(place)).collect();
+        (!grown.iter().any(|&place| is_reset(place))).then(|| Pump {
+            prefix: self.firings(prefix),
+            repeat,
+            grows: grown,
         })
     }
 }

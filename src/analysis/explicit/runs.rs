@@ -5,7 +5,7 @@
 
 use super::graph::{Edge, Graph, StateId};
 use super::labels::Labels;
-use super::liveness::Trap;
+use super::trap::{Trap, Trouble};
 use crate::net::TransitionId;
 
 /// After the prefix, the round fires every label and returns to its own start.
@@ -14,17 +14,16 @@ pub(crate) struct Run {
     pub(crate) round: Vec<TransitionId>,
 }
 
+fn firings(path: &[Edge]) -> Vec<TransitionId> {
+    path.iter().map(|edge| edge.0).collect()
+}
+
 impl Graph {
     /// From the nearest marking that lies on a round, it always goes to the nearest label not yet fired.
     pub(crate) fn shortest_run(&self, labels: &Labels, within: &[bool]) -> Option<Run> {
         let component = self.complete_components(labels, within);
         let start = self.reachable(within).into_iter().find(|&state| component[state].is_some())?;
-        let firings = |path: Vec<(TransitionId, StateId)>| path.into_iter().map(|edge| edge.0).collect();
-        let prefix = if start.index() == 0 {
-            Vec::new()
-        } else {
-            firings(self.path(StateId::new(0), |edge| within[edge.1], |edge| edge.1 == start)?)
-        };
+        let prefix = firings(&self.path_to(StateId::new(0), |edge| within[edge.1], |state| state == start)?);
         let inside = |(_, target): (TransitionId, StateId)| component[target] == component[start];
         let (mut round, mut fired, mut at) = (Vec::new(), vec![false; labels.count], start);
         while fired.contains(&false) {
@@ -37,7 +36,7 @@ impl Graph {
             }
         }
         if at != start {
-            round.extend(firings(self.path(at, inside, |edge| edge.1 == start)?));
+            round.extend(firings(&self.path(at, inside, |edge| edge.1 == start)?));
         }
         Some(Run { prefix, round })
     }
@@ -50,14 +49,51 @@ impl Graph {
         Some(path.filter(|_| savable[0])?.into_iter().map(|edge| edge.0).collect())
     }
 
-    /// A shortest way on to a dead marking or, if there is none, to a component that loses a label for good.
+    /// A shortest run from `from` that breaks a limit, by `allowed` transitions alone.
+    pub(crate) fn run_past_limit(
+        &self,
+        from: StateId,
+        allowed: impl Fn(TransitionId) -> bool,
+    ) -> Option<Vec<TransitionId>> {
+        (!self.forbidden.is_empty()).then_some(())?;
+        Some(firings(&self.path_to(from, |edge| allowed(edge.0), |state| self.is_forbidden(state))?))
+    }
+
+    /// A shortest run to an end that stays `within` the set.
+    pub(crate) fn run_to_end(&self, within: &[bool]) -> Option<Vec<TransitionId>> {
+        self.is_end.as_ref()?;
+        Some(firings(&self.path_to(StateId::new(0), |edge| within[edge.1], |state| self.is_end(state))?))
+    }
+
+    /// For a net with an end: a way to where that is out of reach, or else the labels that no run fires.
+    pub(crate) fn trap_before_end(&self, labels: &Labels) -> Option<Trap> {
+        self.way_from_end(StateId::new(0), labels).or_else(|| {
+            let lost = self.unused(&self.everywhere(), labels);
+            (!lost.is_empty()).then_some(Trap { trace: Vec::new(), lost, trouble: Trouble::Loss })
+        })
+    }
+
+    fn way_from_end(&self, from: StateId, labels: &Labels) -> Option<Trap> {
+        let can_end = self.promising(&self.everywhere(), labels);
+        let path = self.path_to(from, |_| true, |state| !can_end[state])?;
+        Some(Trap { trace: firings(&path), lost: Vec::new(), trouble: Trouble::EndOutOfReach })
+    }
+
+    /// A shortest way on to a deadlock or a broken limit or, if there is none, to where a label or the end is lost.
     pub(crate) fn nearest_trap(&self, from: StateId, labels: &Labels) -> Option<Trap> {
-        let towards = |is_goal: &dyn Fn(StateId) -> bool| {
-            if is_goal(from) { Some(Vec::new()) } else { self.path(from, |_| true, |edge| is_goal(edge.1)) }
-        };
-        let firings = |path: &[Edge]| path.iter().map(|edge| edge.0).collect();
-        if let Some(path) = towards(&|state| self.edges(state).is_empty()) {
-            return Some(Trap { trace: firings(&path), lost: labels.lost([]), is_deadlock: true });
+        let towards = |is_goal: &dyn Fn(StateId) -> bool| self.path_to(from, |_| true, is_goal);
+        let must_go_on = labels.count > 0 || self.is_end.is_some();
+        let is_stuck =
+            |state| self.edges(state).is_empty() && (self.is_forbidden(state) || must_go_on && !self.is_end(state));
+        if let Some(path) = towards(&is_stuck) {
+            let trace = firings(&path);
+            return Some(if self.is_forbidden(path.last().map_or(from, |edge| edge.1)) {
+                Trap { trace, lost: Vec::new(), trouble: Trouble::BrokenLimit }
+            } else {
+                Trap { trace, lost: labels.lost([]), trouble: Trouble::Deadlock }
+            });
+        } else if self.is_end.is_some() {
+            return self.way_from_end(from, labels);
         }
         let (mut component, mut losses) = (vec![0; self.len()], Vec::new());
         self.for_each_component(&self.everywhere(), |members| {
@@ -68,7 +104,7 @@ impl Graph {
         });
         let path = towards(&|state| !losses[component[state]].is_empty())?;
         let end = path.last().map_or(from, |edge| edge.1);
-        Some(Trap { trace: firings(&path), lost: losses.swap_remove(component[end]), is_deadlock: false })
+        Some(Trap { trace: firings(&path), lost: losses.swap_remove(component[end]), trouble: Trouble::Loss })
     }
 
     /// The states that a firing sequence passes, from the start on.
@@ -80,8 +116,12 @@ impl Graph {
         })
     }
 
-    /// What the component that keeps most transitions alive still lacks.
+    /// What the component that keeps most transitions alive still lacks; with an end, what no run to it fires.
     pub(crate) fn starving(&self, labels: &Labels) -> Vec<TransitionId> {
+        if self.is_end.is_some() {
+            let within: Vec<bool> = self.states().map(|state| !self.is_forbidden(state)).collect();
+            return self.unused(&self.promising(&within, labels), labels);
+        }
         let mut is_member = vec![false; self.len()];
         let mut best: Vec<TransitionId> = Vec::new();
         self.for_each_component(&self.everywhere(), |members| {

@@ -2,6 +2,7 @@
 //!
 //! Markings are numbered as they are found, so the store is also the queue. With `t: a -> b` and `2a` at the start,
 //! marking 0 is `2a`, 1 is `a + b` and 2 is `2b`. Each keeps only its parent; edges are found again by firing.
+//! A marking that breaks a limit is listed, and gets no successors.
 
 use super::graph::{Graph, StateId};
 use super::packing::{self, Packing, bits_for};
@@ -9,7 +10,7 @@ use super::paths::{NONE, Pump, SearchTree};
 use super::store::{self, Store};
 use super::stubborn::Stubborn;
 use crate::analysis::{Budget, Exceeded};
-use crate::net::{Marking, Net, PlaceId, TransitionId};
+use crate::net::{Marking, Net, PlaceId, Requirements, TransitionId};
 
 /// Successors are looked up in batches of about this many words.
 const BATCH_WORDS: usize = 512;
@@ -28,6 +29,7 @@ pub(crate) enum Stop {
 
 pub(crate) struct StateSpace<'a> {
     pub(super) net: &'a Net,
+    pub(super) requirements: &'a Requirements,
     /// Bits per place: what the markings so far need, and what the packing has.
     needed: Vec<u32>,
     pub(super) widths: Vec<u32>,
@@ -38,7 +40,9 @@ pub(crate) struct StateSpace<'a> {
     /// For each expanded marking, its earliest successor other than itself.
     pub(super) shortcuts: Vec<u32>,
     pub(super) fired: Vec<bool>,
-    first_dead: Option<usize>,
+    /// The nearest marking that is dead but no end, and all that break a limit.
+    pub(super) first_dead: Option<StateId>,
+    pub(super) forbidden: Vec<StateId>,
     pub(crate) edges: u64,
     pub(crate) dead_markings: u64,
 }
@@ -55,7 +59,8 @@ pub(super) struct Scratch {
 /// Bits per place that hold its first marking and the weights of its arcs.
 fn arc_widths(net: &Net) -> Vec<u32> {
     let mut widths: Vec<u32> = net.initial.iter().map(|&tokens| bits_for(tokens)).collect();
-    for (place, weight) in net.pre.iter().chain(&net.post).flat_map(|bag| bag.iter()) {
+    let inhibitors = net.special.values().map(|arcs| &arcs.inhibitors);
+    for (place, weight) in net.pre.iter().chain(&net.post).chain(inhibitors).flat_map(|bag| bag.iter()) {
         widths[place] = widths[place].max(bits_for(weight));
     }
     widths
@@ -69,6 +74,8 @@ impl<'a> StateSpace<'a> {
         packing.pack(net.initial.iter().copied(), &mut markings);
         Self {
             net,
+            requirements: Requirements::NONE,
+            forbidden: Vec::new(),
             needed: widths.clone(),
             widths,
             store: Store::new(packing.words, markings),
@@ -83,15 +90,22 @@ impl<'a> StateSpace<'a> {
         }
     }
 
-    /// Explores by stubborn sets: enough for liveness, but not every marking.
+    pub(crate) fn under(net: &'a Net, requirements: &'a Requirements) -> Self {
+        Self { requirements, ..Self::new(net) }
+    }
+
+    /// Explores a plain net by stubborn sets: enough for liveness, but not every marking.
     pub(crate) fn reduced(net: &'a Net) -> Self {
         Self { stubborn: Some(Stubborn::new(net)), ..Self::new(net) }
     }
 
     pub(crate) fn explore(net: &'a Net, budget: &Budget) -> Result<Self, Stop> {
-        let mut space = Self::new(net);
-        space.run(budget, &|_| ())?;
-        Ok(space)
+        Self::new(net).finished(budget)
+    }
+
+    pub(crate) fn finished(mut self, budget: &Budget) -> Result<Self, Stop> {
+        self.run(budget, &|_| ())?;
+        Ok(self)
     }
 
     pub(crate) fn is_reduced(&self) -> bool {
@@ -136,13 +150,22 @@ impl<'a> StateSpace<'a> {
         StateId::range(self.len()).map(number).collect()
     }
 
-    /// A dead marking nearest to the start, also after an exploration that stopped early.
-    pub(crate) fn first_dead(&self) -> Option<StateId> {
-        self.first_dead.map(StateId::new)
+    pub(crate) fn only_dead_marking(&self) -> Option<Marking> {
+        self.first_dead.filter(|_| self.dead_markings == 1).map(|state| self.marking(state))
+    }
+
+    pub(crate) fn is_dead(&self, marking: &[u64]) -> bool {
+        !self.net.transitions().any(|transition| self.net.is_enabled(marking, transition))
     }
 
     fn tree(&self) -> SearchTree<'_> {
-        SearchTree { net: self.net, packing: &self.packing, store: &self.store, parents: &self.parents }
+        SearchTree {
+            net: self.net,
+            limits: &self.requirements.limits,
+            packing: &self.packing,
+            store: &self.store,
+            parents: &self.parents,
+        }
     }
 
     /// A shortest firing sequence from the start.
@@ -187,6 +210,9 @@ impl<'a> StateSpace<'a> {
     pub(super) fn select(&mut self, state: usize, enabled: &mut Vec<TransitionId>) {
         let packed = self.store.get(state);
         self.packing.enabled(packed, enabled);
+        if self.requirements.broken_limit(|place| self.packing.tokens(packed, place)).is_some() {
+            enabled.clear();
+        }
         if let Some(stubborn) = &mut self.stubborn {
             stubborn.narrow(self.net, |place| self.packing.tokens(packed, place), enabled);
         }
@@ -232,9 +258,18 @@ impl<'a> StateSpace<'a> {
             }
             self.shortcuts.push(shortcut);
             if degree == 0 {
-                self.dead_markings += 1;
-                self.first_dead.get_or_insert(state);
+                self.note_stop(StateId::new(state));
             }
+        }
+    }
+
+    fn note_stop(&mut self, state: StateId) {
+        if self.requirements.broken_limit(|place| self.tokens(state, place)).is_some() {
+            return self.forbidden.push(state);
+        }
+        self.dead_markings += 1;
+        if !self.requirements.is_end(|place| self.tokens(state, place)) {
+            self.first_dead.get_or_insert(state);
         }
     }
 
@@ -290,7 +325,17 @@ impl<'a> StateSpace<'a> {
 
     /// The graph over the markings found so far.
     pub(crate) fn graph(&mut self) -> Graph {
+        self.graph_with_ends(self.requirements)
+    }
+
+    pub(crate) fn graph_with_ends(&mut self, requirements: &Requirements) -> Graph {
         let mut scratch = Scratch::default();
-        Graph::build(self.len(), |state, edges| _ = self.edges_until(state.index(), &mut scratch, edges, |_| false))
+        let mut graph = Graph::build(self.len(), |state, edges| {
+            _ = self.edges_until(state.index(), &mut scratch, edges, |_| false)
+        });
+        graph.forbidden.clone_from(&self.forbidden);
+        let is_end = |state: StateId| requirements.is_end(|place| self.tokens(state, place));
+        graph.is_end = (!requirements.ends.is_empty()).then(|| graph.states().map(is_end).collect());
+        graph
     }
 }

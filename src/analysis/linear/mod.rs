@@ -15,14 +15,20 @@ fn incidence(net: &Net) -> impl Iterator<Item = (usize, usize, i128)> + '_ {
     net.transitions().flat_map(|t| net.effect(t).map(move |(place, change)| (place.index(), t.index(), change)))
 }
 
-/// The equations whose solutions are the T-semiflows.
+/// The equations whose solutions are the T-semiflows. A reset has no fixed effect, so its transition is in none.
 pub(crate) fn t_system(net: &Net) -> System {
-    System::new(net.place_count(), net.transition_count(), incidence(net))
+    let resetting: Vec<_> =
+        net.special.iter().filter(|(_, arcs)| !arcs.resets.is_empty()).map(|(t, _)| t.index()).collect();
+    let zeros = (net.place_count()..).zip(&resetting).map(|(row, &transition)| (row, transition, 1));
+    System::new(net.place_count() + resetting.len(), net.transition_count(), incidence(net).chain(zeros))
 }
 
-/// The equations whose solutions are the P-semiflows.
+/// The equations whose solutions are the P-semiflows. A place that is reset is in none.
 pub(crate) fn p_system(net: &Net) -> System {
-    System::new(net.transition_count(), net.place_count(), incidence(net).map(|(p, t, change)| (t, p, change)))
+    let reset: Vec<_> = net.special.values().flat_map(|arcs| arcs.resets.places()).collect();
+    let zeros = (net.transition_count()..).zip(&reset).map(|(row, place)| (row, place.index(), 1));
+    let entries = incidence(net).map(|(p, t, change)| (t, p, change));
+    System::new(net.transition_count() + reset.len(), net.place_count(), entries.chain(zeros))
 }
 
 /// Firing counts, all positive, that restore any marking; `None` if the net is not consistent.

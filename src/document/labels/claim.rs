@@ -41,6 +41,18 @@ impl Claim {
         }
     }
 
+    pub(super) fn suits(&self, is_place: bool) -> bool {
+        match self {
+            Self::Agent(_) => true,
+            Self::Buffer => is_place,
+            Self::Device(_) | Self::Uncontrollable | Self::Optional => !is_place,
+        }
+    }
+
+    pub(super) fn is_role(&self) -> bool {
+        matches!(self, Self::Agent(_) | Self::Buffer)
+    }
+
     /// Fits after "is labelled".
     pub(super) fn describe(&self) -> String {
         match self {
@@ -84,9 +96,8 @@ pub(crate) fn apply(node: &mut Node, mut claim: Claim, span: Span) -> Result<(),
     if claim.name() == Some("") {
         return Err(nameless(claim.keyword(), span));
     }
-    let is_role = |claim: &Claim| matches!(claim, Claim::Agent(_) | Claim::Buffer);
     let rival =
-        node.claims().find(|(other, _)| other.keyword() == claim.keyword() || is_role(other) && is_role(&claim));
+        node.claims().find(|(other, _)| other.keyword() == claim.keyword() || other.is_role() && claim.is_role());
     match (rival, claim) {
         (Some((earlier, _)), claim) if earlier == claim => {}
         (Some((earlier, earlier_span)), claim) => {

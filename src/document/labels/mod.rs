@@ -1,13 +1,21 @@
-//! What users state about nodes, and the two channels for it that survive an editor's save: notes and TINA labels.
+//! What users state about a net, and the channels for it that survive an editor's save: notes and TINA labels.
+//!
+//! Text is read as people type it. What nearly is a label is either read as one or reported, and never passed over.
 
 mod claim;
-mod line;
+mod heading;
+mod names;
+mod near_miss;
 mod notes;
+mod passages;
 mod resolve;
+mod sums;
 mod tina;
 
 pub(crate) use claim::{Claim, KEYWORDS, apply, nameless};
-pub(crate) use line::{near_miss, parse_head, write_head, write_line};
+pub(crate) use heading::{claim_named, write_head, write_line};
+pub(crate) use near_miss::misspelt_heading;
 pub(crate) use notes::{keep_notes_true, state_in_note};
 pub(crate) use resolve::resolve;
-pub(crate) use tina::{read_tina_label, tina_label};
+pub(crate) use sums::{write_inequality, write_sum};
+pub(crate) use tina::{read_claims, state_in_tina_label, tina_label};

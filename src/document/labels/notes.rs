@@ -1,55 +1,102 @@
-//! Keeps the label lines of notes in step with the nodes.
+//! Keeps the labels in notes in step with the net.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::claim::Claim;
-use super::line::{NameTable, name_table, parse_line, write_line};
+use super::heading::{TITLE, write_line};
+use super::names::Names;
+use super::passages::{Passage, Statement, passages};
+use super::sums::{write_inequality, write_sum};
 use crate::document::content::{Document, Note};
+use crate::document::format::Format;
+use crate::document::text::tidy;
+use crate::net::{Bag, Inequality, PlaceId};
 
 const NAMES_PER_LINE: usize = 8;
 
-/// Rewrites each label line of the notes. `rewrite` returns `None` to drop it.
-fn rewrite_lines(
-    notes: &mut Vec<Note>,
-    table: &NameTable,
-    mut rewrite: impl FnMut(&str, Claim, Vec<String>) -> Option<String>,
-) {
+enum Rewrite {
+    Keep,
+    Drop,
+    Replace(String),
+}
+
+fn rewrite_notes(notes: &mut Vec<Note>, names: &Names, rewrite: impl Fn(&Passage) -> Rewrite) {
     notes.retain_mut(|note| {
-        let rewritten =
-            |line| parse_line(line, table).map_or(Some(line.to_owned()), |(claim, names)| rewrite(line, claim, names));
-        let lines: Vec<String> = note.text.split('\n').filter_map(rewritten).collect();
+        let mut lines: Vec<Option<String>> = note.text.split('\n').map(|line| Some(line.to_owned())).collect();
+        for passage in passages(&note.text, names) {
+            let first = match rewrite(&passage) {
+                Rewrite::Keep => continue,
+                Rewrite::Drop => None,
+                Rewrite::Replace(line) => Some(line),
+            };
+            passage.lines.iter().for_each(|&line| lines[line] = None);
+            lines[passage.lines[0]] = first;
+        }
+        let lines: Vec<String> = lines.into_iter().flatten().collect();
         note.text = lines.join("\n");
         !lines.is_empty()
     });
 }
 
-/// Keeps the notes' label lines true across `rename`, which may change what nodes are called.
-pub(crate) fn keep_notes_true(document: &mut Document, rename: impl FnOnce(&mut Document)) {
+fn limit_line<'a>(rules: &[Inequality], name: impl Fn(PlaceId) -> &'a str + Copy) -> String {
+    format!("limit: {}", rules.iter().map(|rule| write_inequality(rule, name)).collect::<Vec<_>>().join("; "))
+}
+
+fn end_line<'a>(marking: &Bag, name: impl Fn(PlaceId) -> &'a str) -> String {
+    format!("final: {}", write_sum(marking.iter(), name))
+}
+
+/// Keeps the notes' labels true across `rename`, which may change what nodes are called. For Petrinator, which keeps
+/// each line apart, each label also goes onto one line.
+pub(crate) fn keep_notes_true(document: &mut Document, target: Format, rename: impl FnOnce(&mut Document)) {
     if document.notes.is_empty() {
         return rename(document);
     }
-    let before = name_table(document);
+    let before = Names::new(document);
     rename(document);
-    let (after, shown) = (name_table(document), document.nodes().map(|node| node.shown.clone()).collect::<Vec<_>>());
-    rewrite_lines(&mut document.notes, &before, |line, claim, names| {
-        if names.iter().all(|name| before.get(name).is_none_or(|index| after.get(name) == Some(index))) {
-            return Some(line.to_owned());
+    let after = Names::new(document);
+    let is_changed = before.changed_in(&after);
+    let shown = |place: PlaceId| after.shown[place.index()].as_str();
+    rewrite_notes(&mut document.notes, &before, |Passage { lines, statement }| {
+        let is_joined = target == Format::Pflow && lines.len() > 1;
+        let moves = |place: PlaceId| is_joined || is_changed[place.index()];
+        match statement {
+            Statement::Nodes(claim, listed)
+                if is_joined
+                    || listed
+                        .iter()
+                        .any(|name| before.find(name).is_some_and(|node| after.find(name) != Some(node))) =>
+            {
+                let current = |name| before.find(name).map_or(name, |node| after.shown[node].as_str());
+                Rewrite::Replace(write_line(claim, listed.iter().map(String::as_str).map(current)))
+            }
+            Statement::Limits(rules) if rules.iter().flat_map(Inequality::places).any(moves) => {
+                Rewrite::Replace(limit_line(rules, shown))
+            }
+            Statement::End(marking) if marking.places().any(moves) => Rewrite::Replace(end_line(marking, shown)),
+            Statement::Title(_) if target != Format::Pipe => Rewrite::Drop,
+            _ => Rewrite::Keep,
         }
-        Some(write_line(
-            &claim,
-            names.iter().map(|name| before.get(name).map_or(name, |&index| &shown[index]).as_str()),
-        ))
     });
 }
 
-/// Adds a note with every claim that the notes do not state yet, about the first so many nodes.
-pub(crate) fn state_in_note(document: &mut Document, nodes: usize) {
-    let table = name_table(document);
-    let mut stated = FxHashSet::default();
-    for (claim, names) in
-        document.notes.iter().flat_map(|note| note.text.lines()).filter_map(|line| parse_line(line, &table))
-    {
-        stated.extend(names.iter().filter_map(|name| Some((*table.get(name)?, claim.keyword()))));
+/// Adds a note with all that the notes do not state yet: the limits, the ends, a `title`, and the claims about the
+/// first so many nodes.
+pub(crate) fn state_in_note(document: &mut Document, nodes: usize, mut title: Option<&str>) {
+    let (mut stated, mut limits, mut ends) = (FxHashSet::default(), Vec::new(), Vec::new());
+    if !document.notes.is_empty() {
+        let names = Names::new(document);
+        for passage in document.notes.iter().flat_map(|note| passages(&note.text, &names)) {
+            match passage.statement {
+                Statement::Nodes(claim, listed) => {
+                    stated.extend(listed.iter().filter_map(|name| Some((names.find(name)?, claim.keyword()))))
+                }
+                Statement::Limits(rules) => limits.extend(rules),
+                Statement::End(marking) => ends.push(marking),
+                Statement::Title(_) => title = None,
+                Statement::Faulty(_) | Statement::Prose => {}
+            }
+        }
     }
     let mut groups: Vec<(Claim, Vec<&str>)> = Vec::new();
     let mut group_of = FxHashMap::default();
@@ -61,32 +108,61 @@ pub(crate) fn state_in_note(document: &mut Document, nodes: usize) {
         }
     }
     groups.sort_by_key(|(claim, _)| claim.keyword());
-    let lines = groups.iter().flat_map(|(claim, names)| {
+    let claims = groups.iter().flat_map(|(claim, names)| {
         names.chunks(NAMES_PER_LINE).map(move |names| write_line(claim, names.iter().copied()))
     });
-    let text = lines.collect::<Vec<_>>().join("\n");
-    if !text.is_empty() {
-        document.notes.push(Note { text, border: true, ..Note::default() });
+    let limits = document.limits.iter().zip(document.limit_lines()).filter(|(limit, _)| !limits.contains(&limit.rule));
+    let ends = document.ends.iter().zip(document.end_lines()).filter(|(end, _)| !ends.contains(&end.marking));
+    let title = title.map(|title| format!("{TITLE}: {}", tidy(title)));
+    let lines: Vec<String> =
+        claims.chain(limits.map(|limit| limit.1)).chain(ends.map(|end| end.1)).chain(title).collect();
+    if !lines.is_empty() {
+        document.notes.push(Note { text: lines.join("\n"), border: true, ..Note::default() });
     }
 }
 
 impl Document {
-    fn remove_claims_from_notes(&mut self, is_removed: impl Fn(&Claim) -> bool) {
+    /// Each limit as a line of a note.
+    pub(crate) fn limit_lines(&self) -> impl Iterator<Item = String> + '_ {
+        self.limits.iter().map(|limit| self.limit_line(&limit.rule))
+    }
+
+    pub(crate) fn limit_line(&self, rule: &Inequality) -> String {
+        limit_line(std::slice::from_ref(rule), |place| &self.place(place).shown)
+    }
+
+    pub(crate) fn end_lines(&self) -> impl Iterator<Item = String> + '_ {
+        self.ends.iter().map(|end| end_line(&end.marking, |place| &self.place(place).shown))
+    }
+
+    fn remove_from_notes(&mut self, is_removed: impl Fn(&Statement) -> bool) {
         if !self.notes.is_empty() {
-            let table = name_table(self);
-            rewrite_lines(&mut self.notes, &table, |line, claim, _| (!is_removed(&claim)).then(|| line.to_owned()));
+            let names = Names::new(self);
+            rewrite_notes(&mut self.notes, &names, |passage| {
+                if is_removed(&passage.statement) { Rewrite::Drop } else { Rewrite::Keep }
+            });
+        }
+    }
+
+    pub(in crate::document) fn remove_ends_from_notes(&mut self) {
+        if !self.ends.is_empty() {
+            self.remove_from_notes(|statement| matches!(statement, Statement::End(_)));
         }
     }
 
     /// For a net that is derived from a plant but is no plant itself. What need not stay live in one need not in the other.
     pub(crate) fn remove_labels(&mut self) {
-        self.remove_claims_from_notes(|claim| *claim != Claim::Optional);
+        self.remove_from_notes(|statement| match statement {
+            Statement::Nodes(claim, _) => *claim != Claim::Optional,
+            Statement::Limits(_) | Statement::End(_) => true,
+            Statement::Title(_) | Statement::Faulty(_) | Statement::Prose => false,
+        });
         self.nodes_mut().for_each(|node| (node.role, node.device, node.uncontrollable) = (None, None, None));
-        self.enrichment = None;
+        (self.limits, self.ends, self.enrichment) = (Vec::new(), Vec::new(), None);
     }
 
     pub(crate) fn remove_device_labels(&mut self) {
-        self.remove_claims_from_notes(|claim| matches!(claim, Claim::Device(_)));
+        self.remove_from_notes(|statement| matches!(statement, Statement::Nodes(Claim::Device(_), _)));
         self.nodes_mut().for_each(|node| node.device = None);
     }
 }

@@ -1,100 +1,232 @@
-//! Applies the label lines of notes to their nodes.
+//! Applies the labels that a reader has found as text, now that the nodes' names are known.
 
-use super::claim::{Claim, KEYWORDS, apply};
-use super::line::{NameTable, name_table, parse_line, resembles_uncontrollable, words};
-use crate::diagnostic::words::{closest, one_line, quoted};
-use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS, Span};
-use crate::document::content::{Document, Node, Role};
+use super::claim::{Claim, apply};
+use super::names::Names;
+use super::near_miss::{Prose, has_keyword, looks_like, mentions_uncontrollable, nearly};
+use super::passages::{Passage, Statement, passages};
+use super::sums::{self, END_EXAMPLE, LIMIT_EXAMPLE};
+use super::tina::{as_note_line, read_claims};
+use crate::diagnostic::words::{one_line, quoted};
+use crate::diagnostic::{Code, Diagnostic, Findings, Span};
+use crate::document::content::{Document, End, Limit, Node, Role, Unresolved};
+use crate::document::format::Format;
 use crate::document::text::is_forbidden;
 
-/// Applies the label lines of all notes, and checks that each label suits its kind of node.
-pub(crate) fn resolve(document: &mut Document, source: &str) {
-    let mut faults = Vec::new();
-    let mut notes = std::mem::take(&mut document.notes);
-    // No format could write these characters back, and a label must mean the same after a round trip.
-    for note in &mut notes {
-        let piece = |piece: &str| {
-            let text = piece.trim_end_matches(['\n', '\t']);
-            one_line(text).replace(is_forbidden, " ") + &piece[text.len()..]
-        };
-        note.text = note.text.split_inclusive(['\n', '\t']).map(piece).collect();
-    }
-    let table = if notes.is_empty() { NameTable::default() } else { name_table(document) };
-    for note in &notes {
-        let raw = source.get(note.span.start as usize..note.span.end as usize).unwrap_or("");
-        let mut cursor = 0;
-        // Escapes make the note's text differ from its source, so words are looked for in order.
-        let mut locate = |word: &str| {
-            let rest = raw.get(cursor..).unwrap_or("");
-            let found = rest.get(..rest.len().min(word.len() + 4096)).unwrap_or(rest).find(word);
-            found.map_or(note.span, |at| {
-                cursor += at + word.len();
-                Span::new(note.span.start as usize + cursor - word.len(), note.span.start as usize + cursor)
-            })
-        };
-        for (line, next_line) in note.text.lines().zip(note.text.lines().skip(1).chain([""])) {
-            let lists_nodes = |text: &str| {
-                let mut names = words(text)
-                    .filter(|word| !resembles_uncontrollable(word) && !word.starts_with("transition"))
-                    .peekable();
-                names.peek().is_some() && names.all(|word| table.contains_key(word))
-            };
-            let is_label = parse_line(line, &table).is_some_and(|(_, names)| !names.is_empty());
-            if !is_label
-                && resembles_uncontrollable(line)
-                && (lists_nodes(line) || words(line).count() == 1 && lists_nodes(next_line))
-            {
-                let help =
-                    "write `uncontrollable`, a colon and the names on one line, as in `uncontrollable: pass fail`";
-                faults.push(
-                    Diagnostic::new(Code::BadLabel, format!("{} is not a label", quoted(line.trim())))
-                        .at(locate(line), "here")
-                        .with_help(help),
-                );
-                continue;
-            }
-            let Some((claim, names)) = parse_line(line, &table) else {
-                faults.extend(misspelt_keyword(line, &table).map(|(word, meant)| {
-                    Diagnostic::new(Code::BadLabel, format!("{} is not a label", quoted(word)))
-                        .at(locate(word), "here")
-                        .with_help(format!("did you mean `{meant}`?"))
-                }));
-                locate(line);
-                continue;
-            };
-            locate(":");
-            for name in names {
-                let span = locate(&name);
-                match table.get(&name).map(|&index| node_mut(document, index)) {
-                    Some(node) => faults.extend(apply(node, claim.clone(), span).err()),
-                    None if faults.len() < MAX_FAULTS => faults.push(unknown_name(document, &name, span)),
-                    None => {}
-                }
+/// A word is looked for within so many bytes of where it should be.
+const SEARCH_WINDOW: usize = 4096;
+
+struct Resolver<'a> {
+    document: &'a mut Document,
+    source: &'a str,
+    found: Findings,
+    /// The lines of notes that state nothing.
+    prose: Vec<(String, Span)>,
+}
+
+/// Leaves the errors in the document, where they stop synthesis, and returns the warnings.
+pub(crate) fn resolve(document: &mut Document, source: &str) -> Vec<Diagnostic> {
+    let mut found = Findings::default();
+    found.extend(std::mem::take(&mut document.label_faults));
+    let mut resolver = Resolver { document, source, found, prose: Vec::new() };
+    resolver.claims_of_tina_labels();
+    resolver.texts();
+    let Resolver { document, mut found, .. } = resolver;
+    found.extend(misplaced(document));
+    let suspects =
+        document.transitions.iter().map(|transition| &transition.node).filter(|node| node.uncontrollable.is_none());
+    let named_so = suspects.filter(|node| node.shown.contains(['(', '[', ':']) && mentions_uncontrollable(&node.shown));
+    found.extend(named_so.map(|node| {
+        looks_like(&node.shown, &super::write_line(&Claim::Uncontrollable, [node.shown.as_str()].into_iter()))
+            .at(node.span, "a name")
+    }));
+    let (errors, warnings) = found.finish();
+    document.label_faults = errors;
+    warnings
+}
+
+impl Resolver<'_> {
+    fn claims_of_tina_labels(&mut self) {
+        let Document { places, transitions, references, .. } = self.document;
+        let nodes = places.iter_mut().map(|place| (&mut place.node, true));
+        let nodes = nodes.chain(transitions.iter_mut().map(|transition| (&mut transition.node, false)));
+        for (node, is_place) in
+            nodes.chain(references.iter_mut().map(|reference| (&mut reference.node, reference.is_place)))
+        {
+            if let Some((text, span)) = node.label.take().map(|label| *label) {
+                let others = read_claims(node, is_place, &text, span, &mut self.found);
+                set_label(node, &others, span);
             }
         }
     }
-    document.notes = notes;
-    faults.extend(misplaced(document));
-    document.label_faults.extend(faults);
-    document.label_faults.truncate(MAX_FAULTS);
-}
 
-/// A line that lists only nodes after a near miss of a keyword is no prose. Passing over it could lose an uncontrollable transition.
-fn misspelt_keyword<'a>(line: &'a str, table: &NameTable) -> Option<(&'a str, &'static str)> {
-    let (head, rest) = line.split_once(':')?;
-    let word = head.split_whitespace().next()?;
-    let lists_nodes =
-        !rest.trim().is_empty() && rest.split_whitespace().all(|name| table.contains_key(name.trim_end_matches(',')));
-    if lists_nodes && head.trim() == "device" {
-        return Some((word, "device NAME"));
+    /// All that needs the table of names, which most large nets can do without.
+    fn texts(&mut self) {
+        let mut unresolved = std::mem::take(&mut self.document.unresolved);
+        unresolved.retain(|text| !matches!(text, Unresolved::Remark(remark, _) if !has_keyword(remark)));
+        let has_statement = |node: &Node| {
+            node.label.as_ref().is_some_and(|label| label.0.split(';').any(|part| as_note_line(part).is_some()))
+        };
+        let labelled: Vec<usize> =
+            self.document.nodes().enumerate().filter(|(_, node)| has_statement(node)).map(|(index, _)| index).collect();
+        if unresolved.is_empty() && labelled.is_empty() && self.document.notes.is_empty() {
+            return;
+        }
+        let (names, mut remarks) = (Names::new(self.document), Vec::new());
+        for text in unresolved {
+            let (statement, span) = match text {
+                Unresolved::Limit(text, span) => (
+                    sums::limits(&text, &names)
+                        .map(Statement::Limits)
+                        .map_err(|fault| fault.diagnostic(&text, LIMIT_EXAMPLE, &names)),
+                    span,
+                ),
+                Unresolved::End(text, span) => (
+                    sums::marking(&text, &names)
+                        .map(Statement::End)
+                        .map_err(|fault| fault.diagnostic(&text, END_EXAMPLE, &names)),
+                    span,
+                ),
+                Unresolved::Remark(text, span) => {
+                    remarks.push((text, span));
+                    continue;
+                }
+            };
+            self.take(statement.unwrap_or_else(Statement::Faulty), &[span], &names);
+        }
+        self.notes(&names);
+        labelled.into_iter().for_each(|node| self.statements_of_tina_label(node, &names));
+        let is_uncontrollable: Vec<bool> = self.document.nodes().map(|node| node.uncontrollable.is_some()).collect();
+        for (line, span) in std::mem::take(&mut self.prose) {
+            self.found.extend(
+                Prose { line: &line, names: &names, is_uncontrollable: &is_uncontrollable }
+                    .near_miss()
+                    .map(|fault| fault.at(span, "here")),
+            );
+        }
+        remarks.iter().for_each(|(text, span)| self.remark(text, *span, &names));
     }
-    let keyword = closest(word, KEYWORDS).filter(|&keyword| lists_nodes && keyword != word)?;
-    (head.split_whitespace().count() == if matches!(keyword, "agent" | "device") { 2 } else { 1 })
-        .then_some((word, keyword))
+
+    fn notes(&mut self, names: &Names) {
+        let mut notes = std::mem::take(&mut self.document.notes);
+        for note in &mut notes {
+            // No format could write these characters back, and a label must mean the same after a round trip.
+            let piece = |piece: &str| {
+                let text = piece.trim_end_matches(['\n', '\t']);
+                one_line(text).replace(is_forbidden, " ") + &piece[text.len()..]
+            };
+            note.text = note.text.split_inclusive(['\n', '\t']).map(piece).collect();
+            let lines: Vec<&str> = note.text.split('\n').collect();
+            let spans = self.line_spans(&lines, note.span);
+            for Passage { lines: own, statement } in passages(&note.text, names) {
+                if let Statement::Prose = statement {
+                    self.prose.extend(own.iter().map(|&line| (lines[line].to_owned(), spans[line])));
+                }
+                self.take(statement, &own.iter().map(|&line| spans[line]).collect::<Vec<_>>(), names);
+            }
+        }
+        self.document.notes = notes;
+    }
+
+    fn statements_of_tina_label(&mut self, node: usize, names: &Names) {
+        let Some((text, span)) = node_mut(self.document, node).label.take().map(|label| *label) else { return };
+        let mut others = Vec::new();
+        for part in super::names::split_unquoted(&text, |c| c == ';') {
+            let statement = as_note_line(part)
+                .and_then(|line| passages(&line, names).pop())
+                .map_or(Statement::Prose, |passage| passage.statement);
+            others.extend(matches!(statement, Statement::Prose | Statement::Faulty(_)).then(|| part.to_owned()));
+            self.take(statement, &[span], names);
+        }
+        set_label(node_mut(self.document, node), &others, span);
+    }
+
+    /// `spans` are those of the statement's lines.
+    fn take(&mut self, statement: Statement, spans: &[Span], names: &Names) {
+        let (document, span) = (&mut *self.document, spans[0]);
+        match statement {
+            Statement::Nodes(claim, listed) => {
+                let mut from = self
+                    .source
+                    .get(span.start as usize..span.end as usize)
+                    .and_then(|line| line.find(':'))
+                    .unwrap_or(0)
+                    + span.start as usize;
+                for name in listed {
+                    let own = find(self.source, from, &name).inspect(|own| from = own.end as usize).unwrap_or(span);
+                    match names.find(&name) {
+                        Some(node) => self.found.extend(apply(node_mut(document, node), claim.clone(), own).err()),
+                        None => self.found.push(unknown_name(names, &name, own)),
+                    }
+                }
+            }
+            Statement::Limits(rules) => {
+                for rule in rules {
+                    let is_new = !document.limits.iter().any(|limit| limit.rule == rule);
+                    document.limits.extend(is_new.then_some(Limit { rule, span }));
+                }
+            }
+            Statement::End(marking) => {
+                let is_new = !document.ends.iter().any(|end| end.marking == marking);
+                document.ends.extend(is_new.then_some(End { marking, span, is_listed: false }));
+            }
+            Statement::Title(title) if document.format == Format::Pipe && !title.is_empty() => {
+                document.name = Some(title)
+            }
+            Statement::Faulty(fault) => self.found.push(fault.at(span, "here")),
+            Statement::Title(_) | Statement::Prose => {}
+        }
+    }
+
+    /// Editors drop comments and descriptions, so a label in one does not count.
+    fn remark(&mut self, text: &str, span: Span, names: &Names) {
+        for Passage { lines, statement } in passages(text, names) {
+            let is_missed = match &statement {
+                Statement::Nodes(claim, listed) => {
+                    let nodes: Option<Vec<usize>> = listed.iter().map(|name| names.find(name)).collect();
+                    let lacks = |&node: &usize| !node_mut(self.document, node).claims().any(|(own, _)| own == *claim);
+                    nodes.is_some_and(|nodes| nodes.iter().any(lacks))
+                }
+                Statement::Limits(rules) => {
+                    !rules.iter().all(|rule| self.document.limits.iter().any(|limit| limit.rule == *rule))
+                }
+                Statement::End(marking) => !self.document.ends.iter().any(|end| end.marking == *marking),
+                Statement::Title(_) | Statement::Faulty(_) | Statement::Prose => false,
+            };
+            let line = text.split('\n').nth(lines[0]).filter(|_| is_missed).map(str::trim);
+            self.found.extend(line.map(|line| {
+                let help =
+                    "move it into a note, which editors keep; in a `.net` file that is `nt NAME 1 {TEXT}`".to_owned();
+                nearly(format!("{} stands in a comment, where no label is read", quoted(line)), help).at(span, "here")
+            }));
+        }
+    }
+
+    /// Escapes make a note's text differ from its source, so each line is found by how it starts.
+    fn line_spans(&self, lines: &[&str], note: Span) -> Vec<Span> {
+        let (source, mut from) = (self.source.get(..note.end as usize).unwrap_or(""), note.start as usize);
+        let span = |line: &&str| {
+            let line = line.trim();
+            let start = line.split(|c: char| !c.is_ascii() || "<>&\"'{}\\".contains(c)).next().unwrap_or("");
+            let found = find(source, from, line).or_else(|| find(source, from, start.trim_end()));
+            found.inspect(|own| from = own.end as usize).unwrap_or(note)
+        };
+        lines.iter().map(span).collect()
+    }
 }
 
-fn unknown_name(document: &Document, name: &str, span: Span) -> Diagnostic {
-    let help = match closest(name, document.nodes().map(|node| node.shown.as_str())) {
+fn find(source: &str, from: usize, word: &str) -> Option<Span> {
+    let rest = source.as_bytes().get(from..).filter(|_| !word.is_empty())?;
+    let at = from + memchr::memmem::find(&rest[..rest.len().min(word.len() + SEARCH_WINDOW)], word.as_bytes())?;
+    Some(Span::new(at, at + word.len()))
+}
+
+fn set_label(node: &mut Node, parts: &[String], span: Span) {
+    node.label =
+        Some(parts.join(";").trim().to_owned()).filter(|text| !text.is_empty()).map(|text| Box::new((text, span)));
+}
+
+fn unknown_name(names: &Names, name: &str, span: Span) -> Diagnostic {
+    let help = match names.closest(name) {
         Some(near) => format!("did you mean {}?", quoted(near)),
         None => {
             "if the node was renamed or deleted, update the note; put a name with blanks in double quotes".to_owned()
@@ -122,7 +254,7 @@ fn misplaced(document: &Document) -> Vec<Diagnostic> {
     };
     let mut faults = Vec::new();
     for node in document.places.iter().map(|place| &place.node) {
-        let wrong = node.claims().filter(|(claim, _)| !matches!(claim, Claim::Agent(_) | Claim::Buffer));
+        let wrong = node.claims().filter(|(claim, _)| !claim.suits(true));
         faults.extend(wrong.map(|(claim, span)| fault(node, span, "place", &claim.describe())));
     }
     for node in document.transitions.iter().map(|transition| &transition.node) {

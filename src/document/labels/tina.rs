@@ -1,31 +1,107 @@
 //! A TINA node label, such as `device=cell1; uncontrollable; hot`.
 
 use super::claim::{Claim, apply};
-use super::line::{quote, resembles_uncontrollable, split_unquoted, unquote};
-use crate::diagnostic::words::quoted;
-use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::document::content::Node;
+use super::heading::{keywords, resembles_uncontrollable};
+use super::names::{quote, split_unquoted, unquote, words};
+use super::near_miss::{looks_like, mentions_uncontrollable, not_a_label};
+use crate::diagnostic::words::closest;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::document::content::{Document, Node};
 use crate::document::text::tidy;
 
-/// Parts of a TINA label are separated by `;`. Those that claim nothing stay as its text.
-pub(crate) fn read_tina_label(node: &mut Node, text: &str, span: Span, faults: &mut Vec<Diagnostic>) {
-    let (text, mut prose) = (tidy(text), Vec::new());
-    for part in split_unquoted(&text, |c| c == ';') {
-        let claim = match part.split_once('=') {
-            Some((keyword, name)) => Claim::new(keyword.trim(), Some(unquote(name.trim()))),
-            None => Claim::new(part.trim(), None),
+fn exact(part: &str) -> Option<Claim> {
+    match part.split_once('=') {
+        Some((keyword, name)) => Claim::new(keyword.trim(), Some(unquote(name.trim()))),
+        None => Claim::new(part.trim(), None),
+    }
+}
+
+/// In any letter case, with a colon, or as `controllable=false`.
+fn loose(part: &str) -> Option<Claim> {
+    let named =
+        part.split_once(['=', ':']).filter(|(_, name)| name.trim().starts_with('"') || !name.trim().contains(' '));
+    let named =
+        named.and_then(|(keyword, name)| Claim::new(&keyword.trim().to_lowercase(), Some(unquote(name.trim()))));
+    named.or_else(|| match &keywords(part)[..] {
+        [keyword] => Claim::new(keyword, None),
+        [keyword, value] if matches!(value.as_str(), "true" | "yes" | "1") && part.contains(['=', ':']) => {
+            Claim::new(keyword, None)
+        }
+        _ => None,
+    })
+}
+
+/// All that one part claims. It may hold several claims with commas or blanks between them.
+fn claims(part: &str, is_place: bool) -> Option<Vec<Claim>> {
+    let suiting = |piece: &str| loose(piece).filter(|claim| claim.suits(is_place));
+    let joined = split_unquoted(part, |c| c == '=').into_iter().map(str::trim).collect::<Vec<_>>().join("=");
+    let pieces =
+        split_unquoted(&joined, |c| c == ',' || c.is_whitespace()).into_iter().filter(|piece| !piece.is_empty());
+    let several = pieces.map(suiting).collect::<Option<Vec<Claim>>>();
+    let several =
+        several.filter(|claims| claims.len() > 1 && claims.iter().filter(|claim| claim.is_role()).count() < 2);
+    several.or_else(|| exact(part).or_else(|| suiting(part)).map(|claim| vec![claim]))
+}
+
+fn near_miss(part: &str, is_place: bool) -> Option<Diagnostic> {
+    let all: Vec<&str> = words(part).collect();
+    if resembles_uncontrollable(all.first()?) {
+        return Some(not_a_label(part, "write `uncontrollable`, and put any other text after a semicolon"));
+    }
+    let is_near = |word: &str, keyword: &str| closest(word, [keyword]).is_some();
+    let spelling = match (&all[..], is_place) {
+        (_, false) if mentions_uncontrollable(part) => "uncontrollable".to_owned(),
+        ([keyword, name], false) if is_near(keyword, "device") => format!("device={name}"),
+        ([keyword, name], true) if is_near(keyword, "agent") => format!("agent={name}"),
+        (_, false) if all.len() <= 3 && all.iter().any(|word| is_near(word, "optional")) => "optional".to_owned(),
+        ([keyword], true) if keyword.eq_ignore_ascii_case("final") => "final: PLACE".to_owned(),
+        _ => return None,
+    };
+    Some(looks_like(part, &spelling))
+}
+
+/// Applies the parts of `text` that claim something, and returns the others. They are separated by `;`.
+pub(crate) fn read_claims(
+    node: &mut Node,
+    is_place: bool,
+    text: &str,
+    span: Span,
+    found: &mut impl Extend<Diagnostic>,
+) -> Vec<String> {
+    let mut others = Vec::new();
+    for part in split_unquoted(&tidy(text), |c| c == ';') {
+        let Some(claims) = claims(part, is_place) else {
+            found.extend(near_miss(part, is_place).map(|fault| fault.at(span, "here")));
+            others.push(part.to_owned());
+            continue;
         };
-        match claim {
-            Some(claim) => faults.extend(apply(node, claim, span).err()),
-            None if resembles_uncontrollable(part) => faults.push(
-                Diagnostic::new(Code::BadLabel, format!("{} is not a label", quoted(part.trim())))
-                    .at(span, "here")
-                    .with_help("write `uncontrollable`, and put any other text after a semicolon"),
-            ),
-            None => prose.push(part),
+        for claim in claims {
+            let hides_label = claim
+                .name()
+                .is_some_and(|name| name.contains([' ', ',']) && !part.contains('"') && mentions_uncontrollable(name));
+            let fault = hides_label.then(|| not_a_label(part, "separate the labels by semicolons").at(span, "here"));
+            found.extend(fault.or_else(|| apply(node, claim, span).err()));
         }
     }
-    node.label = Some(prose.join(";").trim().to_owned()).filter(|label| !label.is_empty());
+    others
+}
+
+/// The line of a note that a part such as `limit=a + b <= 2` stands for.
+pub(super) fn as_note_line(part: &str) -> Option<String> {
+    let (keyword, rest) = part.split_once([':', '='])?;
+    ["limit", "final"]
+        .iter()
+        .any(|known| keyword.trim().eq_ignore_ascii_case(known))
+        .then(|| format!("{}:{rest}", keyword.trim()))
+}
+
+/// TINA's PNML has no notes, and its save keeps only the labels of nodes.
+pub(crate) fn state_in_tina_label(document: &mut Document) {
+    let lines: Vec<String> = document.limit_lines().chain(document.end_lines()).collect();
+    if let Some(first) = document.places.first_mut().filter(|_| !lines.is_empty()) {
+        let parts: Vec<String> = lines.into_iter().chain(first.node.label.take().map(|label| label.0)).collect();
+        first.node.label = Some(Box::new((parts.join("; "), first.node.span)));
+    }
 }
 
 pub(crate) fn tina_label(node: &Node) -> Option<String> {
@@ -33,6 +109,6 @@ pub(crate) fn tina_label(node: &Node) -> Option<String> {
         claim.name().map_or(claim.keyword().to_owned(), |name| format!("{}={}", claim.keyword(), quote(name)))
     };
     // Claims come first, where a stray quotation mark in the text cannot swallow them.
-    let parts: Vec<String> = node.claims().map(part).chain(node.label.clone()).collect();
+    let parts: Vec<String> = node.claims().map(part).chain(node.label.iter().map(|label| label.0.clone())).collect();
     (!parts.is_empty()).then(|| parts.join("; "))
 }

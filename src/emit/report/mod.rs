@@ -10,7 +10,7 @@ use super::{VERSION, nets};
 use crate::control::{Changes, Way};
 use crate::diagnostic::Diagnostic;
 use crate::document::Role;
-use crate::explain::{ControlledPlant, Rule};
+use crate::explain::{ControlledPlant, Rule, label_lines};
 use crate::layout;
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::plant::DeviceId;
@@ -28,6 +28,7 @@ struct Page<'a> {
     stores: Vec<(&'a str, &'a str, u64, String)>,
     subnets: Vec<Vec<String>>,
     rules: Vec<Rule>,
+    labels: Vec<String>,
     /// `Agent` or `Device`.
     noun: &'static str,
     data: String,
@@ -63,7 +64,16 @@ pub(crate) fn page(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
         Guard {
             device: device_name(plant.device_of[transition]),
             transition: controlled.transition_name(transition),
-            needs: plant.net.pre[transition].iter().map(term).collect::<Vec<_>>().join(" + "),
+            needs: plant.net.inhibitors(transition).fold(
+                plant.net.pre[transition].iter().map(term).collect::<Vec<_>>().join(" + "),
+                |needs, (place, weight)| {
+                    format!(
+                        "{needs}{}{} < {weight}",
+                        if needs.is_empty() { "" } else { ", and " },
+                        controlled.place_name(place)
+                    )
+                },
+            ),
             condition: if plant.uncontrollable[transition] {
                 "always: it is uncontrollable".to_owned()
             } else {
@@ -84,6 +94,7 @@ pub(crate) fn page(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
         guards: plant.devices.iter().flat_map(|device| &device.transitions).map(guard).collect(),
         stores: stores.collect(),
         rules: controlled.rules(),
+        labels: label_lines(&controlled.document),
         noun: if plant.has_device_per_agent() { "Agent" } else { "Device" },
         subnets: controlled.subnets().map(|subnet| subnet.lines()).collect(),
         // Without a `<`, nothing in it can end the script element.
@@ -108,6 +119,7 @@ fn game(controlled: &ControlledPlant, trace: &[TransitionId]) -> Value {
             "device": controlled.plant.device_of[id],
             "pre": bag(&net.pre[id]),
             "post": bag(&net.post[id]),
+            "inhibitors": bag(&Bag::collect(net.inhibitors(id)).unwrap_or_default()),
             "narrows": program.units[controlled.plant.device_of[id]].running[rule.narrows.clone()],
             "ways": rule.ways.iter().map(way).collect::<Value>(),
         })
@@ -116,6 +128,7 @@ fn game(controlled: &ControlledPlant, trace: &[TransitionId]) -> Value {
         "places": PlaceId::range(controlled.place_count()).map(place).collect::<Value>(),
         "transitions": controlled.plant.net.transitions().map(transition).collect::<Value>(),
         "silent": program.units.iter().flat_map(|unit| &unit.silent).map(way).collect::<Value>(),
+        "ends": controlled.plant.requirements.ends.iter().map(|end| end.iter().map(u64::to_string).collect::<Value>()).collect::<Value>(),
         "trace": trace,
     })
 }

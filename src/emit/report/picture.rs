@@ -3,7 +3,7 @@
 use askama::Template;
 use rustc_hash::FxHashMap;
 
-use crate::document::{Arc, Document, Node, Point, Role};
+use crate::document::{Arc, ArcKind, Document, Node, Point, Role};
 use crate::layout::{bounds, route};
 use crate::plant::Device;
 
@@ -52,6 +52,7 @@ struct Shape {
 struct Curve {
     path: String,
     is_buffer: bool,
+    is_inhibitor: bool,
     /// A weight above 1, and where it stands.
     weight: Option<(u64, i64, i64)>,
 }
@@ -188,6 +189,7 @@ fn curve(document: &Document, arc: &Arc, is_buffer: bool) -> Curve {
     Curve {
         path: format!("{path}L{:.0} {:.0}", end.x, end.y),
         is_buffer,
+        is_inhibitor: arc.kind == ArcKind::Inhibitor,
         weight: (arc.weight > 1).then_some((arc.weight, label.x as i64, label.y as i64)),
     }
 }

@@ -22,6 +22,7 @@ struct Body<'a> {
     candidates: Vec<Vec<(&'a str, String)>>,
     inputs: Vec<Input<'a>>,
     silent: Vec<(String, Vec<String>)>,
+    states: Vec<&'a str>,
     levels: Vec<&'a str>,
     outputs: Vec<&'a str>,
     has_events: bool,
@@ -127,7 +128,9 @@ impl<'a> Writer<'a> {
         let is_uniform = rule.ways.iter().all(|way| way.changes == rule.ways[0].changes);
         let tells_apart = rule.ways.len() > 1 && (!rule.narrows.is_empty() || !is_uniform);
         let conditions: Vec<String> = rule.ways.iter().map(|way| self.condition(way)).collect();
-        let mut guard: Vec<String> = here.iter().cloned().chain(self.tests(&rule.needs)).collect();
+        let uninhibited =
+            || rule.inhibitors.iter().map(|&(store, level)| format!("(n_{} < {level})", self.names.places[store]));
+        let mut guard: Vec<String> = here.iter().cloned().chain(self.tests(&rule.needs)).chain(uninhibited()).collect();
         match &conditions[..] {
             _ if rule.ways.iter().any(Way::is_always_open) => {}
             [only] => guard.push(only.clone()),
@@ -168,7 +171,7 @@ impl<'a> Writer<'a> {
             name,
             number,
             states: states.map(|states| states.map(|state| place_number[&state])),
-            possible: here.unwrap_or_else(|| all_of(self.tests(&own_inputs).collect())),
+            possible: here.unwrap_or_else(|| all_of(self.tests(&own_inputs).chain(uninhibited()).collect())),
             is_event: controlled.plant.uncontrollable[transition],
             backlog: if states.is_some() { 1 } else { MAX_LEVEL },
             choices: 1,
@@ -279,6 +282,7 @@ impl<'a> Writer<'a> {
         outputs.declare("behind", "BOOL", "");
         outputs.declare("fault", "BOOL", "");
         outputs.declare("fault_code", "DINT", "");
+        body.states.iter().for_each(|name| _ = outputs.declare(format!("at_{name}"), "BOOL", ""));
         ["pick", "oldest", "news"].into_iter().for_each(|name| _ = scratch.declare(name, "DINT", ""));
         let extras = [("narrowed", "DINT", !body.candidates.is_empty()), ("busy", "BOOL", body.has_events)];
         extras.into_iter().filter(|extra| extra.2).for_each(|(name, kind, _)| _ = scratch.declare(name, kind, ""));
@@ -322,6 +326,7 @@ pub(super) fn block(
         candidates: writer.candidates(),
         inputs: unit.inputs.iter().map(input).collect(),
         silent: unit.silent.iter().map(|way| (writer.condition(way), writer.actions(&way.changes))).collect(),
+        states: places.iter().map(|&state| names.places[state].as_str()).collect(),
         levels: device.stores.iter().map(|&store| names.places[store].as_str()).collect(),
         outputs: unit.outputs.iter().map(|&index| names.places[program.signals[index].store].as_str()).collect(),
         has_events: steps.iter().any(|step| step.is_event),

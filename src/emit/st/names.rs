@@ -11,7 +11,7 @@ pub(super) struct Names {
     pub(super) system: String,
     pub(super) devices: Vec<String>,
     pub(super) transitions: Vec<String>,
-    /// Per place of the closed loop; empty for the devices' states.
+    /// Per place of the closed loop. States and stores have different prefixes, and so are named apart.
     pub(super) places: Vec<String>,
     /// Per signal: `_store`, or `2_store` for the second of several senders.
     pub(super) inputs: Vec<String>,
@@ -20,11 +20,16 @@ pub(super) struct Names {
 impl Names {
     pub(super) fn new(controlled: &ControlledPlant) -> Self {
         let program = controlled.program();
-        let [mut blocks, mut transitions, mut stores] = [(); 3].map(|()| Identifiers::suffixes());
+        let [mut blocks, mut transitions, mut stores, mut states] = [(); 4].map(|()| Identifiers::suffixes());
         let devices = controlled.plant.devices.iter().map(|device| blocks.add(&device.name)).collect();
-        let is_named = |place: PlaceId| controlled.plant.is_state.get(place.index()) != Some(&true);
-        let place = |place| if is_named(place) { stores.add(controlled.place_name(place)) } else { String::new() };
-        let places: Vec<String> = PlaceId::range(controlled.place_count()).map(place).collect();
+        let is_state = |place: &PlaceId| controlled.plant.is_state.get(place.index()) == Some(&true);
+        let (mut own_states, own_stores): (Vec<PlaceId>, Vec<PlaceId>) =
+            PlaceId::range(controlled.place_count()).partition(is_state);
+        // Of two states whose names clash, the order of the file must not decide which gets the suffix.
+        own_states.sort_unstable_by_key(|&state| controlled.plant.order.of_place(state));
+        let mut places = vec![String::new(); controlled.place_count()];
+        own_states.into_iter().for_each(|state| places[state] = states.add(controlled.place_name(state)));
+        own_stores.into_iter().for_each(|store| places[store] = stores.add(controlled.place_name(store)));
         let mut inputs = Vec::new();
         for senders in program.signals.chunk_by(|a, b| a.store == b.store) {
             let name = &places[senders[0].store];

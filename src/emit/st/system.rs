@@ -14,7 +14,7 @@ struct Body<'a> {
 
 struct Call<'a> {
     device: &'a str,
-    has_states: bool,
+    states: Vec<&'a str>,
     /// Each input of the device's block, with its source.
     inputs: Vec<(String, String)>,
     transitions: Vec<&'a str>,
@@ -34,7 +34,7 @@ pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Resu
         }
         let mut call = Call {
             device: name,
-            has_states: !device.states.is_empty(),
+            states: device.states.iter().map(|&state| names.places[state].as_str()).collect(),
             inputs: Vec::new(),
             transitions: device.transitions.iter().map(|&transition| names.transitions[transition].as_str()).collect(),
             levels: device.stores.iter().map(|&store| names.places[store].as_str()).collect(),
@@ -56,6 +56,7 @@ pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Resu
         }
         calls.push(call);
     }
+    calls.iter().flat_map(|call| &call.states).for_each(|name| _ = outputs.declare(format!("at_{name}"), "BOOL", ""));
     Ok(Block {
         name: format!("FB_{}", names.system),
         summary: vec![format!("All {}s, wired together on one PLC", controlled.device_noun())],

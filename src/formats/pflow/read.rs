@@ -1,24 +1,23 @@
 //! Subnets become pages, and their reference places reference nodes.
 
-use rustc_hash::FxHashSet;
-
 use super::{roles, settings};
-use crate::diagnostic::words::quoted;
-use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS};
+use crate::diagnostic::{Code, Diagnostic, Findings};
 use crate::document::{
     Arc, ArcDetail, ArcKind, Document, Foreign, ForeignKind, Format, Node, Page, Place, Point, Reference, Stochastic,
     Transition,
 };
 use crate::formats::ids::{Ids, Target};
-use crate::formats::refusals::{coordinate, missing_weight, same_kind, special_arc, whole_number};
+use crate::formats::numbers::{point, whole_number};
+use crate::formats::refusals::{
+    check_inhibitor, ignored, missing_weight, parallel_inputs, same_kind, special_arc, wrong_way,
+};
 use crate::formats::xml::Element;
 
 const OF_NODE: [&str; 4] = ["id", "x", "y", "label"];
 
-#[derive(Default)]
 struct Reader<'a> {
     document: Document,
-    diagnostics: Vec<Diagnostic>,
+    found: &'a mut Findings,
     /// With their pages. They are read last, since an arc may come before its nodes.
     arcs: Vec<(Element<'a>, usize)>,
 }
@@ -27,8 +26,8 @@ pub(crate) fn is_pflow(root: Element<'_>) -> bool {
     root.name() == "document" && root.children().any(|child| matches!(child.name(), "subnet" | "rootSubnet" | "place"))
 }
 
-pub(crate) fn read(root: Element<'_>) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let mut reader = Reader::default();
+pub(crate) fn read(root: Element<'_>, found: &mut Findings) -> Document {
+    let mut reader = Reader { document: Document::default(), found, arcs: Vec::new() };
     (reader.document.format, reader.document.span) = (Format::Pflow, root.span());
     for child in root.children() {
         let outcome = match child.name() {
@@ -40,21 +39,18 @@ pub(crate) fn read(root: Element<'_>) -> Result<(Document, Vec<Diagnostic>), Vec
             name if name == "roles" || OF_NODE.contains(&name) => Ok(()),
             _ => Err(not_understood(child)),
         };
-        reader.note(outcome);
+        reader.found.extend(outcome.err());
     }
-    let Reader { mut document, mut diagnostics, arcs } = reader;
-    if diagnostics.is_empty() {
-        let ids = Ids::new(&document, |fault| diagnostics.push(fault));
-        let arcs = if ids.are_resolved() { read_arcs(&arcs, &ids, &mut diagnostics) } else { Vec::new() };
-        let roles = roles::read(root, &ids, &mut diagnostics);
+    let Reader { mut document, found, arcs } = reader;
+    if !found.has_errors() {
+        let ids = Ids::new(&document, |fault| found.push(fault));
+        let arcs = if ids.are_resolved() { read_arcs(&arcs, &ids, found) } else { Vec::new() };
+        let roles = roles::read(root, &ids, found);
         document.arcs = arcs;
         roles::apply(roles, &mut document);
     }
-    if diagnostics.iter().any(Diagnostic::is_error) {
-        return Err(diagnostics.into_iter().filter(Diagnostic::is_error).take(MAX_FAULTS).collect());
-    }
     document.name = document.pages.first_mut().and_then(|page| page.node.name.take());
-    Ok((document, diagnostics))
+    document
 }
 
 fn not_understood(element: Element<'_>) -> Diagnostic {
@@ -86,17 +82,23 @@ fn number(element: Element<'_>, name: &str) -> Result<Option<u64>, Diagnostic> {
     element.value(name).map(|(text, span)| whole_number(text, span)).transpose()
 }
 
-fn position(element: Element<'_>) -> Result<Option<Point>, Diagnostic> {
-    let axis = |name| element.value(name).map(|(text, span)| coordinate(text, span)).transpose();
-    Ok(axis("x")?.zip(axis("y")?).map(|(x, y)| Point { x, y }))
+fn position(element: Element<'_>, found: &mut Findings) -> Option<Point> {
+    let [(x, span), (y, _)] = [element.value("x")?, element.value("y")?];
+    point([x, y], span, found)
 }
 
 fn setting(element: Element<'_>) -> Foreign {
-    Foreign { kind: ForeignKind::Petrinator, what: format!("<{}>", element.name()), xml: element.to_xml() }
+    Foreign::new(ForeignKind::Petrinator, format!("<{}>", element.name()), element.to_xml())
 }
 
 /// `own` are the children that its kind has besides those of all nodes and the `settings`.
-fn read_node(element: Element<'_>, page: usize, own: &[&str], settings: &[(&str, &str)]) -> Result<Node, Diagnostic> {
+fn read_node(
+    element: Element<'_>,
+    page: usize,
+    own: &[&str],
+    settings: &[(&str, &str)],
+    found: &mut Findings,
+) -> Result<Node, Diagnostic> {
     let known: Vec<&str> = OF_NODE.iter().chain(own).copied().chain(settings.iter().map(|setting| setting.0)).collect();
     check_children(element, &known, &[])?;
     let (id, span) = element.value("id").ok_or_else(|| {
@@ -110,17 +112,13 @@ fn read_node(element: Element<'_>, page: usize, own: &[&str], settings: &[(&str,
         name: element.value("label").map(|(label, _)| label.to_owned()),
         span,
         page,
-        position: position(element)?,
+        position: position(element, found),
         foreign: settings.iter().filter(is_changed).filter_map(|(name, _)| element.child(name)).map(setting).collect(),
         ..Node::default()
     })
 }
 
 impl<'a> Reader<'a> {
-    fn note(&mut self, outcome: Result<(), Diagnostic>) {
-        self.diagnostics.extend(outcome.err().filter(|_| self.diagnostics.len() < MAX_FAULTS));
-    }
-
     /// The limit on nesting bounds the recursion.
     fn read_subnet(&mut self, subnet: Element<'a>, depth: usize) -> Result<(), Diagnostic> {
         let (page, text) = (self.document.pages.len(), |name| subnet.value(name).map(|(text, _)| text.to_owned()));
@@ -135,10 +133,12 @@ impl<'a> Reader<'a> {
             let outcome = match child.name() {
                 "place" => self.read_place(child, page),
                 "transition" => self.read_transition(child, page),
-                "referencePlace" => read_node(child, page, &["connectedPlaceId", "type", "nid"], &[]).map(|node| {
-                    let target = child.value("connectedPlaceId").map_or("", |(id, _)| id).to_owned();
-                    self.document.references.push(Reference { node, is_place: true, target });
-                }),
+                "referencePlace" => {
+                    read_node(child, page, &["connectedPlaceId", "type", "nid"], &[], self.found).map(|node| {
+                        let target = child.value("connectedPlaceId").map_or("", |(id, _)| id).to_owned();
+                        self.document.references.push(Reference { node, is_place: true, target });
+                    })
+                }
                 "arc" => {
                     self.arcs.push((child, page));
                     Ok(())
@@ -147,7 +147,7 @@ impl<'a> Reader<'a> {
                 "id" | "x" | "y" | "label" | "subnet" | "referenceArc" => Ok(()),
                 _ => Err(not_understood(child)),
             };
-            self.note(outcome);
+            self.found.extend(outcome.err());
         }
         subnet
             .children()
@@ -157,17 +157,24 @@ impl<'a> Reader<'a> {
 
     fn read_place(&mut self, element: Element<'a>, page: usize) -> Result<(), Diagnostic> {
         self.document.places.push(Place {
-            node: read_node(element, page, &["tokens", "type", "nid"], &settings::OF_PLACE)?,
+            node: read_node(element, page, &["tokens", "type", "nid"], &settings::OF_PLACE, self.found)?,
             tokens: number(element, "tokens")?.unwrap_or(0),
-            capacity: None,
             is_control: element.value("type").is_some_and(|(kind, _)| kind == "1"),
+            ..Place::default()
         });
         Ok(())
     }
 
     fn read_transition(&mut self, element: Element<'a>, page: usize) -> Result<(), Diagnostic> {
-        let mut node =
-            read_node(element, page, &["timed", "rate", "stochasticProperties", "nid"], &settings::OF_TRANSITION)?;
+        let mut node = read_node(
+            element,
+            page,
+            &["timed", "rate", "stochasticProperties", "nid"],
+            &settings::OF_TRANSITION,
+            self.found,
+        )?;
+        let guard = element.value("guard").filter(|(guard, _)| *guard != "none");
+        self.found.extend(guard.map(|(_, span)| ignored("a transition's <guard>", span)));
         let is_changed = |properties: &Element<'_>| {
             settings::DISTRIBUTION
                 .iter()
@@ -185,64 +192,52 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn read_arcs(elements: &[(Element<'_>, usize)], ids: &Ids<'_>, diagnostics: &mut Vec<Diagnostic>) -> Vec<Arc> {
+fn read_arcs(elements: &[(Element<'_>, usize)], ids: &Ids<'_>, found: &mut Findings) -> Vec<Arc> {
     let mut arcs = Vec::new();
     for &(element, page) in elements {
-        match read_arc(element, page, ids) {
+        match read_arc(element, page, ids, found) {
             Ok(arc) => arcs.extend(Some(arc).filter(|arc| arc.weight > 0)),
-            Err(fault) => diagnostics.push(fault),
+            Err(fault) => found.push(fault),
         }
-        if diagnostics.len() >= MAX_FAULTS {
+        if found.is_full() {
             break;
         }
     }
-    let unweighted = elements.iter().find(|(element, _)| element.value("multiplicity").is_none());
-    diagnostics.extend(unweighted.map(|(element, _)| missing_weight("Petrinator", element.span())));
-    let mut inputs = FxHashSet::default();
-    let parallel = arcs.iter().find(|arc| arc.kind == ArcKind::Input && !inputs.insert((arc.place, arc.transition)));
-    diagnostics.extend(parallel.map(|arc| {
-        Diagnostic::new(
-            Code::FiresOtherwise,
-            "parallel input arcs are added up, though Petrinator itself tests each alone",
-        )
-        .at(arc.span, "the first such arc")
-        .with_help("draw one arc with the sum of their weights")
-    }));
+    found.extend(parallel_inputs("Petrinator", &arcs));
     arcs
 }
 
-fn read_arc(element: Element<'_>, page: usize, ids: &Ids<'_>) -> Result<Arc, Diagnostic> {
+fn read_arc(element: Element<'_>, page: usize, ids: &Ids<'_>, found: &mut Findings) -> Result<Arc, Diagnostic> {
     check_children(element, &["type", "sourceId", "destinationId", "multiplicity"], &["breakPoint"])?;
     let [(from, from_span), (to, to_span)] =
         ["sourceId", "destinationId"].map(|end| element.value(end).unwrap_or(("", element.span())));
-    let is_read = match element.value("type") {
-        None | Some(("regular", _)) => false,
-        Some(("read", _)) => true,
+    let stated = match element.value("type") {
+        None | Some(("regular", _)) => None,
+        Some(("read", _)) => Some(ArcKind::Read),
+        Some(("inhibitor", _)) => Some(ArcKind::Inhibitor),
+        Some(("reset", _)) => Some(ArcKind::Reset),
         Some((kind, span)) => return Err(special_arc(kind, from, to, span)),
     };
     let ((source, source_via), (target, target_via)) = (ids.end(from, from_span)?, ids.end(to, to_span)?);
-    let (kind, place, transition) = match (source, target, is_read) {
-        (Target::Place(place), Target::Transition(transition), false) => (ArcKind::Input, place, transition),
-        (Target::Place(place), Target::Transition(transition), true) => (ArcKind::Read, place, transition),
-        (Target::Transition(transition), Target::Place(place), false) => (ArcKind::Output, place, transition),
-        (Target::Transition(_), Target::Place(_), true) => {
-            return Err(Diagnostic::new(
-                Code::BadArc,
-                format!("a read arc cannot start at the transition {}", quoted(from)),
-            )
-            .at(element.span(), "this arc")
-            .with_help("draw it from the place to the transition"));
+    let (kind, place, transition) = match (source, target, stated) {
+        (Target::Place(place), Target::Transition(transition), _) => {
+            (stated.unwrap_or(ArcKind::Input), place, transition)
         }
+        (Target::Transition(transition), Target::Place(place), None) => (ArcKind::Output, place, transition),
+        (Target::Transition(_), Target::Place(_), Some(kind)) => return Err(wrong_way(kind, from, element.span())),
         _ => return Err(same_kind(from, to, element.span())),
     };
     let mut detail = ArcDetail { via: [source_via.or(target_via), None], ..ArcDetail::default() };
     for bend in element.children().filter(|child| child.name() == "breakPoint") {
-        detail.bends.extend(position(bend)?.map(|point| (point, false)));
+        detail.bends.extend(position(bend, found).map(|point| (point, false)));
     }
+    let weight = if kind == ArcKind::Reset { Some(1) } else { number(element, "multiplicity")? };
+    found.extend(weight.is_none().then(|| missing_weight("Petrinator", element.span())));
+    check_inhibitor(kind, weight.unwrap_or(1), element.span())?;
     Ok(Arc {
         span: element.span(),
         page,
         detail: (!detail.bends.is_empty() || detail.via[0].is_some()).then(|| Box::new(detail)),
-        ..Arc::new(kind, place, transition, number(element, "multiplicity")?.unwrap_or(1))
+        ..Arc::new(kind, place, transition, weight.unwrap_or(1))
     })
 }

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::words::quoted;
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Findings, Span};
 use crate::document::labels::{self, Claim};
 use crate::document::{Document, Note, TransitionGroup};
 use crate::formats::ids::{Ids, Target};
@@ -12,7 +12,7 @@ use crate::formats::xml::Element;
 use crate::net::TransitionId;
 
 /// Each role with where its name stands.
-pub(super) fn read(root: Element<'_>, ids: &Ids<'_>, faults: &mut Vec<Diagnostic>) -> Vec<(TransitionGroup, Span)> {
+pub(super) fn read(root: Element<'_>, ids: &Ids<'_>, faults: &mut Findings) -> Vec<(TransitionGroup, Span)> {
     let mut roles = Vec::new();
     for role in root.children().filter(|child| child.name() == "roles").flat_map(Element::children) {
         let (name, span) = role.value("name").unwrap_or(("", role.span()));
@@ -46,12 +46,14 @@ pub(super) fn apply(roles: Vec<(TransitionGroup, Span)>, document: &mut Document
     for (role, span) in roles {
         if role.members.is_empty() {
             let note = note.get_or_insert_with(|| Note { span, border: true, ..Note::default() });
-            note.text += &[if note.text.is_empty() { "" } else { "\n" }, &role.name].concat();
+            // Each role stands alone, so a blank line keeps it from being read as the rest of a list.
+            let gap = if role.name.contains(':') || !note.text.contains(':') { "\n" } else { "\n\n" };
+            note.text += &[if note.text.is_empty() { "" } else { gap }, &role.name].concat();
             note.span.end = span.end;
             continue;
         }
-        let Some(claim) = labels::parse_head(role.name.trim_end_matches(':')) else {
-            document.label_faults.extend(labels::near_miss(&role.name, span));
+        let Some(claim) = labels::claim_named(role.name.trim_end_matches(':')) else {
+            document.label_faults.extend(labels::misspelt_heading(&role.name).map(|fault| fault.at(span, "here")));
             document.transition_groups.push(role);
             continue;
         };

@@ -1,7 +1,12 @@
 //! PNML in all its dialects.
 
 mod arcs;
+mod counts;
+mod expression;
+mod extras;
+mod foreign;
 mod nodes;
+mod own_labels;
 mod read;
 mod reader;
 mod values;

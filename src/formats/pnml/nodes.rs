@@ -1,32 +1,16 @@
 //! Places, transitions, and the labels on them.
 
+use super::foreign::{add_styles, verbatim};
+use super::own_labels::is_own;
 use super::reader::Reader;
-use super::values::{content, foreign, interval, not_understood, point};
-use crate::diagnostic::words::{closest, quoted, quoted_list};
+use super::values::{content, interval};
+use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::document::labels::{self, Claim};
-use crate::document::{ForeignKind, Node, Place, Stochastic, Transition};
-use crate::formats::refusals::high_level;
+use crate::document::{ForeignKind, Node, Place, Site, Stochastic, Transition};
 use crate::formats::xml::Element;
 
-/// Some tools put these in attributes, where a reader of labels would miss them.
-const MEANINGFUL_ATTRIBUTES: &[&str] =
-    &["initialMarking", "marking", "tokens", "capacity", "invariant", "inscription", "weight"];
-
-pub(super) fn check_attributes(element: Element<'_>) -> Result<(), Diagnostic> {
-    if element.attribute("guard").is_some_and(|guard| !matches!(guard.trim(), "" | "true")) {
-        return Err(high_level("a high-level net with data and guards", element.span()));
-    }
-    let Some((name, _)) = element.attributes().find(|(name, _)| MEANINGFUL_ATTRIBUTES.contains(name)) else {
-        return Ok(());
-    };
-    Err(Diagnostic::new(
-        Code::NotUnderstood,
-        format!("the attribute `{name}` is not understood, and it may change what the net does"),
-    )
-    .at(element.span(), "on this element")
-    .with_help("state markings in <initialMarking> and weights in <inscription>"))
-}
+/// A transition's timing, which PIPE gives in elements and others in attributes.
+const TIMING: [&str; 4] = ["rate", "priority", "timed", "infiniteServer"];
 
 /// A second label of a kind that holds a number would silently replace the first.
 pub(super) fn check_single(owner: Element<'_>, name: &str) -> Result<(), Diagnostic> {
@@ -36,40 +20,27 @@ pub(super) fn check_single(owner: Element<'_>, name: &str) -> Result<(), Diagnos
         .with_help("keep one of them"))
 }
 
-pub(super) fn check_version(labels: Element<'_>) -> Result<(), Diagnostic> {
-    match labels.attribute("version").map(str::trim) {
-        Some("1") => Ok(()),
-        version => Err(Diagnostic::new(
-            Code::BadLabel,
-            format!("livenet labels of version {} are unknown", quoted(version.unwrap_or(""))),
-        )
-        .at(labels.span(), "this release reads version 1")
-        .with_help("write version=\"1\", or upgrade livenet if a later release wrote this file")),
+fn set_timing(timing: &mut Stochastic, name: &str, value: &str) {
+    match (name, value) {
+        (_, "") => {}
+        ("rate", _) => value.clone_into(&mut timing.rate),
+        ("priority", _) => value.clone_into(&mut timing.priority),
+        ("timed", _) => timing.timed = value == "true",
+        _ => timing.infinite_server = value == "true",
     }
-}
-
-pub(super) fn unknown_label(label: Element<'_>, known: &[&str]) -> Diagnostic {
-    let help = match closest(label.name(), known.iter().copied()) {
-        Some(name) => format!("did you mean `{name}`?"),
-        None => format!("the labels known here are {}", quoted_list(known)),
-    };
-    Diagnostic::new(Code::BadLabel, format!("<{}> is not a livenet label that can stand here", label.name()))
-        .at(label.span(), "here")
-        .with_help(help)
-}
-
-pub(super) fn read_graphics(graphics: Element<'_>, node: &mut Node) -> Result<(), Diagnostic> {
-    for child in graphics.children() {
-        match child.name() {
-            "position" => node.position = Some(point(child)?),
-            "dimension" | "fill" | "line" => node.foreign.push(foreign(ForeignKind::Style, child)),
-            _ => {}
-        }
-    }
-    Ok(())
 }
 
 impl<'a> Reader<'a> {
+    pub(super) fn read_graphics(&mut self, graphics: Element<'_>, node: &mut Node) {
+        node.position = graphics.child("position").and_then(|position| self.point(position));
+        add_styles(graphics, &["dimension", "fill", "line"], Site::Own, &mut node.foreign);
+    }
+
+    pub(super) fn read_name(&mut self, name: Element<'_>, node: &mut Node) {
+        node.name = Some(content(name).to_owned());
+        node.name_offset = self.read_annotation(name, Site::Name, &mut node.foreign);
+    }
+
     /// Reads what all nodes have, and passes any other label to `special`.
     /// A faulty label is reported but the node is kept, so that its arcs do not seem to dangle.
     pub(super) fn read_node(
@@ -84,108 +55,70 @@ impl<'a> Reader<'a> {
                 .with_help("give it an `id` attribute")
         })?;
         let mut node = Node { id: id.to_owned(), span: element.span(), page, ..Node::default() };
-        if let Err(fault) = check_attributes(element) {
-            self.report(fault);
-        }
+        let is_place = matches!(element.name(), "place" | "referencePlace");
+        self.check_attributes(element, if is_place { &[] } else { &TIMING });
         for child in element.children() {
-            let outcome = match child.name() {
-                "name" => {
-                    node.name = Some(content(child).to_owned());
-                    let offset = child.child("graphics").and_then(|graphics| graphics.child("offset"));
-                    offset.map(point).transpose().map(|offset| node.name_offset = offset)
-                }
-                "graphics" => read_graphics(child, &mut node),
+            let mut outcome = Ok(());
+            match child.name() {
+                "name" => self.read_name(child, &mut node),
+                "graphics" => self.read_graphics(child, &mut node),
                 "label" => {
-                    labels::read_tina_label(
-                        &mut node,
-                        content(child),
-                        child.whole_span(),
-                        &mut self.document.label_faults,
-                    );
-                    Ok(())
+                    let earlier = node.label.take().map_or(String::new(), |label| label.0 + ";");
+                    node.label = Some(Box::new((earlier + content(child), child.whole_span())));
                 }
-                "toolspecific" if child.attribute("tool") == Some("livenet") => {
-                    check_version(child).map(|()| self.read_claims(child, &mut node))
-                }
-                "toolspecific" | "description" | "documentation" | "comment" => {
-                    let kind = match child.name() {
-                        "toolspecific" if child.attribute("rateDefinition").is_some() => ForeignKind::Pipe,
-                        "toolspecific" => ForeignKind::Tool,
-                        _ => ForeignKind::Other,
-                    };
-                    node.foreign.push(foreign(kind, child));
-                    Ok(())
-                }
+                "toolspecific" if is_own(child) => outcome = self.read_claims(child, &mut node, is_place),
+                "toolspecific" => node.foreign.extend(self.read_tool_data(child, element.name())),
                 // Yasper's names for an ordinary place and an ordinary transition.
-                "type" if matches!(content(child), "channel" | "AND") => Ok(()),
-                _ => special(self, &mut node, child),
-            };
-            if let Err(fault) = outcome {
-                self.report(fault);
+                "type" if matches!(content(child), "channel" | "AND") => {}
+                _ => outcome = special(self, &mut node, child),
             }
+            self.found.extend(outcome.err());
         }
         Ok(node)
     }
 
-    fn read_claims(&mut self, claims: Element<'a>, node: &mut Node) {
-        for label in claims.children() {
-            let name = label.attribute("name").map(str::trim).filter(|name| !name.is_empty());
-            let claim = match (label.name(), name) {
-                (keyword @ ("agent" | "device"), None) => Err(labels::nameless(keyword, label.span())),
-                ("agent", Some(name)) => Ok(Claim::Agent(name.to_owned())),
-                ("device", Some(name)) => Ok(Claim::Device(name.to_owned())),
-                (keyword, _) => match Claim::new(keyword, None) {
-                    Some(_) if !label.text().trim().is_empty() || label.attribute("value").is_some() => {
-                        Err(Diagnostic::new(Code::BadLabel, format!("<{keyword}> takes no value"))
-                            .at(label.span(), "here")
-                            .with_help("leave it empty, or remove it"))
-                    }
-                    claim => claim.ok_or_else(|| unknown_label(label, &labels::KEYWORDS)),
-                },
-            };
-            self.document.label_faults.extend(claim.and_then(|claim| labels::apply(node, claim, label.span())).err());
-        }
-    }
-
     pub(super) fn read_place(&mut self, element: Element<'a>, page: usize) -> Result<(), Diagnostic> {
         let (mut tokens, mut capacity) = (0, None);
-        let node = self.read_node(element, page, |reader, _, label| {
+        let node = self.read_node(element, page, |reader, node, label| {
             match label.name() {
-                "initialMarking" => tokens = reader.counts.read(label)?.unwrap_or(0),
+                "initialMarking" => {
+                    tokens = reader.counts.read(label)?.unwrap_or(0);
+                    reader.keep_annotation(label, Site::Number, &mut node.foreign);
+                }
                 "capacity" => capacity = reader.counts.read(label)?.filter(|&capacity| capacity > 0),
-                _ => return Err(not_understood(label)),
+                _ => return reader.read_extra(label, &mut node.foreign),
             }
             check_single(element, label.name())
         })?;
         if let Some(capacity) = capacity.filter(|&capacity| capacity < tokens) {
             let message =
                 format!("{} starts with {tokens} tokens, more than its capacity of {capacity}", quoted(&node.id));
-            self.report(
+            self.found.push(
                 Diagnostic::new(Code::BadValue, message)
                     .at(node.span, "this place")
                     .with_help("raise the capacity, or remove tokens"),
             );
         }
-        self.document.places.push(Place { node, tokens, capacity, is_control: false });
+        self.document.places.push(Place { node, tokens, capacity, ..Place::default() });
         Ok(())
     }
 
     pub(super) fn read_transition(&mut self, element: Element<'a>, page: usize) -> Result<(), Diagnostic> {
-        let (mut delay, mut stochastic) = (None, None::<Box<Stochastic>>);
-        let node = self.read_node(element, page, |_, node, label| {
+        let (mut delay, mut timing) = (None, None::<Box<Stochastic>>);
+        for (name, value) in element.attributes().filter(|(name, _)| TIMING.contains(name)) {
+            set_timing(timing.get_or_insert_default(), name, value.trim());
+        }
+        let node = self.read_node(element, page, |reader, node, label| {
             match (label.name(), content(label)) {
                 ("delay", _) => delay = interval(label)?,
-                ("orientation", "0") | ("rate" | "priority", "") => {}
-                ("orientation", _) => node.foreign.push(foreign(ForeignKind::Pipe, label)),
-                ("rate", rate) => stochastic.get_or_insert_default().rate = rate.to_owned(),
-                ("priority", priority) => stochastic.get_or_insert_default().priority = priority.to_owned(),
-                ("timed", flag) => stochastic.get_or_insert_default().timed = flag == "true",
-                ("infiniteServer", flag) => stochastic.get_or_insert_default().infinite_server = flag == "true",
-                _ => return Err(not_understood(label)),
+                ("orientation", "0") => {}
+                ("orientation", _) => node.foreign.push(verbatim(ForeignKind::Pipe, label)),
+                (name, value) if TIMING.contains(&name) => set_timing(timing.get_or_insert_default(), name, value),
+                _ => return reader.read_extra(label, &mut node.foreign),
             }
             Ok(())
         })?;
-        let stochastic = stochastic.filter(|timing| **timing != Stochastic::default());
+        let stochastic = timing.filter(|timing| **timing != Stochastic::default());
         self.document.transitions.push(Transition { node, interval: delay, stochastic });
         Ok(())
     }

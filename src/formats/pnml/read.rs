@@ -1,11 +1,14 @@
 //! Picks the net, tells its dialect, and walks its pages.
 
+use super::counts::Counts;
+use super::foreign::verbatim;
+use super::own_labels::is_own;
 use super::reader::Reader;
-use super::values::{content, foreign, not_understood, point};
+use super::values::content;
 use crate::diagnostic::words::{quoted, quoted_list};
-use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS, Span};
-use crate::document::{Document, ForeignKind, Format, Node, Note, Page, Point, Reference};
-use crate::formats::refusals::{coordinate, high_level};
+use crate::diagnostic::{Code, Diagnostic, Findings};
+use crate::document::{Document, Foreign, ForeignKind, Format, Node, Page, Reference, Site};
+use crate::formats::refusals::high_level;
 use crate::formats::xml::Element;
 
 /// TAPAAL's own timed-arc files look like PIPE's in every other way.
@@ -15,7 +18,10 @@ pub(crate) fn read(
     text: &str,
     root: Element<'_>,
     wanted: Option<&str>,
-) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
+    found: &mut Findings,
+) -> Result<Document, Diagnostic> {
+    // IOPT and others put one more element around it.
+    let root = Some(root).filter(|root| root.name() == "pnml").or_else(|| root.child("pnml")).unwrap_or(root);
     let nets: Vec<_> = root.children().filter(|child| root.name() == "pnml" && child.name() == "net").collect();
     let id = |net: &Element<'_>| net.attribute("id").unwrap_or("").to_owned();
     let is_wanted = |net: &&Element<'_>| {
@@ -34,17 +40,18 @@ pub(crate) fn read(
             } else {
                 (Code::NotANet, "this XML file is not PNML")
             };
-            Err(vec![
-                Diagnostic::new(code, message)
-                    .at(root.span(), "expected <pnml> with a <net> in it")
-                    .with_help("save or export the model as PNML"),
-            ])
+            Err(Diagnostic::new(code, message)
+                .at(root.span(), "expected <pnml> with a <net> in it")
+                .with_help("save or export the model as PNML"))
         }
-        [] => Err(vec![which(format!("no net is called {}", quoted(wanted.unwrap_or(""))))]),
-        [&net] => read_net(root, net, standalone),
+        [] => Err(which(format!("no net is called {}", quoted(wanted.unwrap_or(""))))),
+        [&net] => read_net(root, net, standalone, found),
         ref several => {
-            let faults = several.iter().filter_map(|&&net| read_net(root, net, standalone).err()).flatten();
-            Err(faults.take(MAX_FAULTS).chain([which(format!("the file holds {} nets", several.len()))]).collect())
+            for &&net in several {
+                let fault = read_net(root, net, standalone, found).err();
+                found.extend(fault);
+            }
+            Err(which(format!("the file holds {} nets", several.len())))
         }
     }
 }
@@ -53,17 +60,21 @@ fn read_net<'a>(
     root: Element<'a>,
     net: Element<'a>,
     standalone: bool,
-) -> Result<(Document, Vec<Diagnostic>), Vec<Diagnostic>> {
+    found: &'a mut Findings,
+) -> Result<Document, Diagnostic> {
     let kind = net.attribute("type").unwrap_or("");
     let is_tapaal = root.attribute("xmlns").is_some_and(|namespace| namespace.ends_with(TAPAAL_NAMESPACE));
     if ["symmetricnet", "highlevelnet", "pt-hlpng"].iter().any(|suffix| kind.ends_with(suffix)) {
-        return Err(vec![high_level("a high-level (coloured) net", net.span())]);
+        return Err(high_level("a high-level (coloured) net", net.span()));
     } else if is_tapaal
         && net.children().any(|node| node.attribute("initialMarking").or(node.attribute("inscription")).is_some())
     {
-        return Err(vec![high_level("a TAPAAL timed-arc net", net.span()).with_help("export it from TAPAAL as PNML")]);
+        return Err(high_level("a TAPAAL timed-arc net", net.span()).with_help("export it from TAPAAL as PNML"));
     }
-    let mut reader = Reader::default();
+    let (document, counts) = (Document::default(), Counts::new(net));
+    let mut reader =
+        Reader { document, found, counts, arcs: Vec::new(), units: Vec::new(), final_markings: Vec::new() };
+    reader.check_attributes(net, &["type"]);
     reader.document.format = dialect(net);
     reader.document.shows_ids =
         reader.document.format == Format::Pipe && (standalone || net.attributes().next().is_none());
@@ -72,10 +83,7 @@ fn read_net<'a>(
     reader.read_container(net, None);
     reader.connect();
     reader.document.colour = reader.counts.colour.map(|(colour, _)| colour.to_owned());
-    if reader.diagnostics.iter().any(Diagnostic::is_error) {
-        return Err(reader.diagnostics.into_iter().filter(Diagnostic::is_error).collect());
-    }
-    Ok((reader.document, reader.diagnostics))
+    Ok(reader.document)
 }
 
 /// TINA gives nets ids such as `n-60E2-79064-0`.
@@ -108,7 +116,7 @@ impl<'a> Reader<'a> {
         let of_kind = |is_page: bool| container.children().filter(move |child| (child.name() == "page") == is_page);
         for child in of_kind(false).chain(of_kind(true)) {
             if let Err(fault) = self.read_child(child, page) {
-                self.report(fault);
+                self.found.push(fault);
             }
         }
     }
@@ -120,7 +128,8 @@ impl<'a> Reader<'a> {
             ("transition", _) => self.read_transition(child, on_page)?,
             ("arc", _) => self.arcs.push((child, on_page)),
             ("referencePlace" | "referenceTransition", _) => {
-                let node = self.read_node(child, on_page, |_, _, other| Err(not_understood(other)))?;
+                let node =
+                    self.read_node(child, on_page, |reader, node, other| reader.read_extra(other, &mut node.foreign))?;
                 let target = child.attribute("ref").unwrap_or("").to_owned();
                 self.document.references.push(Reference { node, is_place: child.name() == "referencePlace", target });
             }
@@ -131,53 +140,50 @@ impl<'a> Reader<'a> {
                 self.document.pages.push(Page { node, depth });
                 self.read_container(child, Some(self.document.pages.len() - 1));
             }
-            ("name", None) => self.document.name = Some(content(child).to_owned()),
-            ("name", Some(page)) => self.document.pages[page].node.name = Some(content(child).to_owned()),
-            ("graphics", Some(page)) => super::nodes::read_graphics(child, &mut self.document.pages[page].node)?,
-            ("graphics", None) => {}
-            ("labels", _) => self.read_note(child, child.child("text").unwrap_or(child))?,
-            ("toolspecific", _) if child.attribute("tool") == Some("livenet") => self.read_own_labels(child)?,
-            ("toolspecific", _) => {
-                if child.attribute("tool") == Some("nupn") {
-                    self.units.extend(child.subtree().filter(|element| element.name() == "unit"));
-                }
-                let owner = page.map_or(&mut self.document.foreign, |page| &mut self.document.pages[page].node.foreign);
-                owner.push(foreign(ForeignKind::Tool, child));
-            }
+            ("labels", _) => self.read_note(child, child.child("text").unwrap_or(child)),
+            ("toolspecific", _) if is_own(child) => self.read_net_labels(child)?,
             ("token" | "tokenclass" | "definition" | "stategroup", _) => {
-                self.document.foreign.push(foreign(ForeignKind::Pipe, child))
+                self.document.foreign.push(verbatim(ForeignKind::Pipe, child))
             }
-            ("finalmarkings" | "description" | "documentation" | "comment", _) => {
-                self.document.foreign.push(foreign(ForeignKind::Other, child))
+            ("finalmarkings", _) => {
+                self.document.is_from_prom = true;
+                self.final_markings.push(child);
             }
-            ("variables" | "declaration", _) if child.children().next().is_none() => {}
-            _ => return Err(not_understood(child)),
+            (_, None) => {
+                let mut foreign = Vec::new();
+                match child.name() {
+                    "name" => {
+                        self.document.name = Some(content(child).to_owned());
+                        self.keep_annotation(child, Site::Name, &mut foreign);
+                    }
+                    "graphics" => {}
+                    _ => self.read_other(child, &mut foreign)?,
+                }
+                self.document.foreign.extend(foreign);
+            }
+            (_, Some(page)) => {
+                let mut node = std::mem::take(&mut self.document.pages[page].node);
+                let mut outcome = Ok(());
+                match child.name() {
+                    "name" => self.read_name(child, &mut node),
+                    "graphics" => self.read_graphics(child, &mut node),
+                    _ => outcome = self.read_other(child, &mut node.foreign),
+                }
+                self.document.pages[page].node = node;
+                outcome?;
+            }
         }
         Ok(())
     }
 
-    fn read_note(&mut self, note: Element<'a>, text: Element<'a>) -> Result<(), Diagnostic> {
-        let length = |name| note.attribute(name).map(|value| coordinate(value, note.span())).transpose();
-        self.document.notes.push(Note {
-            name: note.attribute("name").map(str::to_owned),
-            text: text.text().to_owned(),
-            span: Span { start: text.span().end, end: text.whole_span().end },
-            position: note.attribute("x").map(|_| point(note)).transpose()?,
-            size: length("width")?.zip(length("height")?).map(|(x, y)| Point { x, y }),
-            border: note.attribute("border") != Some("false"),
-        });
-        Ok(())
-    }
-
-    fn read_own_labels(&mut self, labels: Element<'a>) -> Result<(), Diagnostic> {
-        super::nodes::check_version(labels)?;
-        for label in labels.children() {
-            match label.name() {
-                "note" => self.read_note(label, label)?,
-                "controller" => self.document.enrichment = Some(label.to_xml()),
-                _ => self.document.label_faults.push(super::nodes::unknown_label(label, &["note", "controller"])),
-            }
+    /// Data on the net or on a page.
+    fn read_other(&mut self, child: Element<'a>, foreign: &mut Vec<Foreign>) -> Result<(), Diagnostic> {
+        if child.name() != "toolspecific" {
+            return self.read_extra(child, foreign);
+        } else if child.attribute("tool") == Some("nupn") {
+            self.units.extend(child.subtree().filter(|element| element.name() == "unit"));
         }
+        foreign.extend(self.read_tool_data(child, "net"));
         Ok(())
     }
 }

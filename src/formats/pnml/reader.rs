@@ -1,24 +1,24 @@
 //! What is gathered while one net is read.
 
-use super::values::Counts;
-use crate::diagnostic::{Diagnostic, MAX_FAULTS};
-use crate::document::Document;
+use super::counts::Counts;
+use crate::diagnostic::Findings;
+use crate::document::{Document, Point};
+use crate::formats::numbers;
 use crate::formats::xml::Element;
 
-#[derive(Default)]
 pub(super) struct Reader<'a> {
     pub(super) document: Document,
-    pub(super) diagnostics: Vec<Diagnostic>,
+    pub(super) found: &'a mut Findings,
     pub(super) counts: Counts<'a>,
     /// With their pages. They are read last, since an arc may come before its nodes.
     pub(super) arcs: Vec<(Element<'a>, usize)>,
     pub(super) units: Vec<Element<'a>>,
+    pub(super) final_markings: Vec<Element<'a>>,
 }
 
 impl Reader<'_> {
-    pub(super) fn report(&mut self, diagnostic: Diagnostic) {
-        if self.diagnostics.len() < MAX_FAULTS {
-            self.diagnostics.push(diagnostic);
-        }
+    pub(super) fn point(&mut self, element: Element<'_>) -> Option<Point> {
+        let axis = |name| element.attribute(name).filter(|text| !text.is_empty()).unwrap_or("0");
+        numbers::point(["x", "y"].map(axis), element.span(), self.found)
     }
 }

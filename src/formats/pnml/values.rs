@@ -1,9 +1,9 @@
-//! The values inside PNML labels: counts, colours, points, times and kinds of arc.
+//! The values inside PNML labels: text, times and kinds of arc.
 
-use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::document::{Foreign, ForeignKind, Interval, Point};
-use crate::formats::refusals::{bad_value, coordinate, high_level, whole_number};
+use crate::document::Interval;
+use crate::formats::numbers::whole_number;
+use crate::formats::refusals::{high_level, nonempty};
 use crate::formats::xml::Element;
 
 const HIGH_LEVEL: &[&str] =
@@ -35,95 +35,6 @@ pub(super) fn not_understood(element: Element<'_>) -> Diagnostic {
     .with_help(help)
 }
 
-pub(super) fn foreign(kind: ForeignKind, element: Element<'_>) -> Foreign {
-    let what = match (kind, element.attribute("tool")) {
-        (ForeignKind::Style, _) => "sizes, fills and line styles".to_owned(),
-        (_, Some(tool)) => format!("labels of the tool {}", quoted(tool)),
-        _ => format!("<{}>", element.name()),
-    };
-    let has_ascii_markup =
-        element.subtree().all(|inner| inner.name().is_ascii() && inner.attributes().all(|(key, _)| key.is_ascii()));
-    let kind = if kind == ForeignKind::Pipe && !has_ascii_markup { ForeignKind::Other } else { kind };
-    Foreign { kind, what, xml: element.to_xml() }
-}
-
-pub(super) fn point(element: Element<'_>) -> Result<Point, Diagnostic> {
-    let axis = |name| {
-        element.attribute(name).filter(|text| !text.is_empty()).map_or(Ok(0.0), |text| coordinate(text, element.span()))
-    };
-    Ok(Point { x: axis("x")?, y: axis("y")? })
-}
-
-/// Reads counts, and sees to it that all non-zero ones have the same colour.
-#[derive(Default)]
-pub(super) struct Counts<'a> {
-    pub(super) colour: Option<(&'a str, Span)>,
-    reported: bool,
-}
-
-impl<'a> Counts<'a> {
-    /// `None` for an empty label.
-    pub(super) fn read(&mut self, label: Element<'a>) -> Result<Option<u64>, Diagnostic> {
-        let mut count = None;
-        let mut texts = vec![label.text()];
-        for child in label.children() {
-            match child.name() {
-                "text" | "value" if child.children().next().is_none() => texts.push(child.text()),
-                "graphics" | "toolspecific" => {}
-                _ => return Err(not_understood(child)),
-            }
-        }
-        for text in texts.into_iter().map(str::trim).filter(|text| !text.is_empty()) {
-            let value = self.parse(text, label.whole_span())?;
-            if count.replace(value).is_some_and(|other| other != value) {
-                return Err(Diagnostic::new(
-                    Code::BadValue,
-                    format!("<{}> states two different numbers", label.name()),
-                )
-                .at(label.whole_span(), "here")
-                .with_help("keep one of them"));
-            }
-        }
-        Ok(count)
-    }
-
-    fn parse(&mut self, text: &'a str, span: Span) -> Result<u64, Diagnostic> {
-        if text.contains("#(") || text.contains("cap(") {
-            return Err(Diagnostic::new(
-                Code::DependentWeight,
-                format!("the weight {} is marking-dependent", quoted(text)),
-            )
-            .at(span, "depends on the marking")
-            .with_help("give the arc a constant weight"));
-        } else if !text.contains(',') {
-            return whole_number(text, span);
-        }
-        let fields: Vec<&str> = text.split(',').map(str::trim).collect();
-        // `1,000` is no count of the colour `1`.
-        if fields.len() % 2 == 1 || fields[0].bytes().all(|byte| byte.is_ascii_digit()) && fields[1].len() == 3 {
-            return Err(bad_value(text, "a whole number, or a colour and a count such as `Default,2`", span));
-        }
-        let mut total: u64 = 0;
-        for pair in fields.chunks_exact(2) {
-            let count = whole_number(pair[1], span)?;
-            if count > 0 {
-                self.note_colour(pair[0], span)?;
-                total = total.checked_add(count).ok_or_else(|| crate::formats::refusals::over_64_bits(text, span))?;
-            }
-        }
-        Ok(total)
-    }
-
-    fn note_colour(&mut self, colour: &'a str, span: Span) -> Result<(), Diagnostic> {
-        let (first, first_span) = *self.colour.get_or_insert((colour, span));
-        if first == colour || std::mem::replace(&mut self.reported, true) {
-            return Ok(());
-        }
-        let what = format!("a coloured net, with tokens {} and {}", quoted(first), quoted(colour));
-        Err(high_level(&what, span).at(first_span, format!("{} is used here", quoted(first))))
-    }
-}
-
 /// TINA's `<delay><interval closure=..>` with two bounds.
 pub(super) fn interval(delay: Element<'_>) -> Result<Option<Box<Interval>>, Diagnostic> {
     let interval = delay.child("interval").ok_or_else(|| not_understood(delay))?;
@@ -132,17 +43,31 @@ pub(super) fn interval(delay: Element<'_>) -> Result<Option<Box<Interval>>, Diag
     let closure = interval.attribute("closure").unwrap_or("closed");
     let high = if matches!(high, "infty" | "") { None } else { Some(whole_number(high, interval.span())?) };
     let (low_open, high_open) = (closure.starts_with("open"), closure.ends_with("open") || high.is_none());
-    Ok(Interval { low: whole_number(low, interval.span())?, low_open, high, high_open }.boxed())
+    nonempty(Interval { low: whole_number(low, interval.span())?, low_open, high, high_open }, interval.span())
+        .map(Interval::boxed)
 }
 
-/// Every statement of an arc's kind, in each of the five spellings.
+/// The kind that an attribute such as `type="inhibitor"` or `isTest="true"` gives its arc.
+pub(super) fn kind_in_attribute<'a>(name: &str, value: &'a str) -> Option<&'a str> {
+    let name = name.to_ascii_lowercase();
+    let flag = ["test", "read", "inhibitor", "reset"].into_iter().find(|&kind| kind == name.trim_start_matches("is"));
+    match (name.as_str(), flag, value.trim()) {
+        ("type" | "arctype" | "kind", ..) => Some(value),
+        (_, Some(kind), "true") => Some(kind),
+        (_, Some(_), "false") => Some(""),
+        _ => None,
+    }
+}
+
+/// Every statement of an arc's kind, in each of its spellings.
 pub(super) fn arc_kinds<'a>(arc: Element<'a>) -> impl Iterator<Item = (&'a str, Span)> {
     let elements = arc.children().filter(|child| matches!(child.name(), "type" | "arctype"));
     let stated = elements.flat_map(|child| {
         [child.attribute("value").unwrap_or(""), content(child)].map(|kind| (kind, child.whole_span()))
     });
+    let attributes = arc.attributes().filter(|(name, _)| !matches!(*name, "id" | "source" | "target"));
     stated
-        .chain(arc.attribute("type").map(|kind| (kind, arc.span())))
+        .chain(attributes.filter_map(move |(name, value)| Some((kind_in_attribute(name, value)?, arc.span()))))
         .map(|(kind, span)| (kind.trim(), span))
         .filter(|(kind, _)| !kind.is_empty())
 }

@@ -1,11 +1,11 @@
-//! Writes the three PNML dialects from a document that has been fitted to its dialect.
+//! Writes the PNML dialects from a document that has been fitted to its dialect.
 
 use askama::Template;
 
-use crate::document::labels::tina_label;
+use crate::document::labels::{tina_label, write_sum};
 use crate::document::{
-    Arc, ArcKind, Document, Foreign, ForeignKind, Format, Interval, Namer, Node, Place, Point, Reference, Stochastic,
-    Transition,
+    Arc, ArcKind, Document, Foreign, ForeignKind, Format, Interval, Namer, Node, Place, Point, Reference, Site,
+    Stochastic, Transition,
 };
 use crate::formats::escape::to_ascii;
 
@@ -17,6 +17,12 @@ const PIPE_RADIUS: f64 = 15.0;
 struct Standard<'a> {
     document: &'a Document,
     is_tina: bool,
+    is_prom: bool,
+    /// The content of each `<limit>`, and of each `<final>`.
+    limits: Vec<String>,
+    finals: Vec<String>,
+    /// Each of the `<finalmarkings>`, as ids of places with their tokens.
+    listed_ends: Vec<Vec<(&'a str, u64)>>,
     pages: Vec<PageView<'a>>,
     /// Id, source and target of the arcs by which TINA states priorities.
     priorities: Vec<(String, &'a str, &'a str)>,
@@ -68,7 +74,27 @@ pub(crate) fn write(document: &Document) -> askama::Result<String> {
     document.transitions.iter().for_each(|transition| pages[transition.node.page].transitions.push(transition));
     document.references.iter().for_each(|reference| pages[reference.node.page].references.push(reference));
     document.arcs.iter().for_each(|arc| pages[arc.page].arcs.push(arc));
-    Standard { document, is_tina: document.format == Format::Tina, pages, priorities: priorities(document) }.render()
+    let (is_prom, shown) = (document.format == Format::Prom, |place| document.place(place).shown.as_str());
+    let limits = document
+        .limits
+        .iter()
+        .map(|limit| format!("{} <= {}", write_sum(limit.rule.weights.iter().copied(), shown), limit.rule.bound));
+    let (listed, others): (Vec<_>, Vec<_>) =
+        document.ends.iter().partition(|end| (is_prom || end.is_listed) && !end.marking.is_empty());
+    Standard {
+        document,
+        is_tina: document.format == Format::Tina,
+        is_prom,
+        limits: limits.collect(),
+        finals: others.iter().map(|end| write_sum(end.marking.iter(), shown)).collect(),
+        listed_ends: listed
+            .iter()
+            .map(|end| end.marking.iter().map(|(place, tokens)| (document.place(place).id.as_str(), tokens)).collect())
+            .collect(),
+        pages,
+        priorities: priorities(document),
+    }
+    .render()
 }
 
 fn priorities(document: &Document) -> Vec<(String, &str, &str)> {
@@ -92,19 +118,31 @@ fn end_ids<'a>(document: &'a Document, arc: &Arc) -> [&'a str; 2] {
     if arc.kind == ArcKind::Output { [transition, place] } else { [place, transition] }
 }
 
-fn of_kind(foreign: &[Foreign], is_style: bool) -> impl Iterator<Item = &str> {
-    foreign
-        .iter()
-        .filter(move |foreign| (foreign.kind == ForeignKind::Style) == is_style)
-        .map(|foreign| foreign.xml.as_str())
-}
-
 fn styles(foreign: &[Foreign]) -> impl Iterator<Item = &str> {
-    of_kind(foreign, true)
+    foreign.iter().filter(|own| own.site == Site::Own && own.kind == ForeignKind::Style).map(|own| own.xml.as_str())
 }
 
 fn extras(foreign: &[Foreign]) -> impl Iterator<Item = &str> {
-    of_kind(foreign, false)
+    foreign.iter().filter(|own| own.site == Site::Own && own.kind != ForeignKind::Style).map(|own| own.xml.as_str())
+}
+
+/// What follows the text of a name, a marking or a weight. The grammar wants an offset before any style.
+fn annotation(foreign: &[Foreign], site: Site, offset: &Option<Point>) -> String {
+    let of_kind =
+        |kind| foreign.iter().filter(move |own| own.site == site && own.kind == kind).map(|own| own.xml.as_str());
+    let styles: String = of_kind(ForeignKind::Style).collect();
+    let given = offset
+        .or((!styles.is_empty()).then(Point::default))
+        .map(|Point { x, y }| format!("<offset x=\"{x}\" y=\"{y}\"/>"));
+    let graphics = of_kind(ForeignKind::Offset)
+        .next()
+        .or(given.as_deref())
+        .map(|offset| format!("<graphics>{offset}{styles}</graphics>"));
+    graphics.as_deref().into_iter().chain(of_kind(ForeignKind::Tool)).collect()
+}
+
+fn weight_annotation(arc: &Arc) -> String {
+    arc.detail.as_ref().map_or(String::new(), |detail| annotation(&detail.foreign, Site::Number, &None))
 }
 
 fn closure(interval: &Interval) -> &'static str {

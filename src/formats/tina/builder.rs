@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::scan::Line;
-use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::document::{Document, Node, Note, Place, Point, Transition};
-use crate::formats::refusals::{duplicate, special_arc};
+use crate::diagnostic::{Code, Diagnostic, Findings, Span};
+use crate::document::{ArcKind, Document, Node, Note, Place, Point, Transition};
+use crate::formats::limits::InputLimits;
+use crate::formats::refusals::{check_inhibitor, duplicate, special_arc};
 use crate::net::{PlaceId, TransitionId};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,15 +17,24 @@ pub(super) enum Named {
     Transition(TransitionId),
 }
 
-#[derive(Default)]
-pub(super) struct Builder {
+pub(super) struct Builder<'a> {
+    pub(super) found: &'a mut Findings,
+    pub(super) limits: InputLimits,
     pub(super) document: Document,
     pub(super) names: FxHashMap<String, Named>,
     /// By node name. They are applied at the end, since the last one wins and `lb` may precede its node.
     pub(super) labels: BTreeMap<String, (String, Span)>,
 }
 
-impl Builder {
+impl Builder<'_> {
+    pub(super) fn check_size(&self, span: Span) -> Result<(), Diagnostic> {
+        self.limits.check_counts(
+            self.names.len().max(self.labels.len()).max(self.document.notes.len()),
+            self.document.arcs.len(),
+            span,
+        )
+    }
+
     fn node(&mut self, name: &str, span: Span, is_place: bool) -> Result<Named, Diagnostic> {
         if let Some(&named) = self.names.get(name) {
             return Ok(named);
@@ -88,11 +98,20 @@ impl Builder {
     }
 }
 
-/// Fails if the line goes on with the sign of an arc that has no meaning here.
-pub(super) fn refuse_special(line: &mut Line<'_>, from: &str, to: &str, start: usize) -> Result<(), Diagnostic> {
-    let signs = [("?-", "inhibitor"), ("!-", "stopwatch inhibitor"), ("!", "stopwatch"), ("**", "reset")];
-    signs
-        .into_iter()
-        .find(|(sign, _)| line.eat(sign))
-        .map_or(Ok(()), |(_, kind)| Err(special_arc(kind, from, to, line.since(start))))
+/// The kind and the weight of an arc from a place, if the line goes on with the sign of one that is not ordinary.
+pub(super) fn read_special(
+    line: &mut Line<'_>,
+    from: &str,
+    to: &str,
+    start: usize,
+) -> Result<Option<(ArcKind, u64)>, Diagnostic> {
+    if let Some((_, kind)) =
+        [("!-", "stopwatch inhibitor"), ("!", "stopwatch")].into_iter().find(|(sign, _)| line.eat(sign))
+    {
+        return Err(special_arc(kind, from, to, line.since(start)));
+    }
+    let signs = [("**", ArcKind::Reset), ("?-", ArcKind::Inhibitor), ("?", ArcKind::Read)];
+    let Some((_, kind)) = signs.into_iter().find(|(sign, _)| line.eat(sign)) else { return Ok(None) };
+    let weight = if kind == ArcKind::Reset { 1 } else { line.number()? };
+    check_inhibitor(kind, weight, line.since(start)).map(|()| Some((kind, weight)))
 }

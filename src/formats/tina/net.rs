@@ -1,16 +1,16 @@
 //! One declaration of a `.net` file.
 
-use super::builder::{Builder, Named, refuse_special};
+use super::builder::{Builder, Named, read_special};
 use super::scan::Line;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::{Arc, ArcKind, Interval};
-use crate::formats::refusals::over_64_bits;
+use crate::formats::refusals::{nonempty, over_64_bits, wrong_way};
 use crate::net::TransitionId;
 
 /// One `pr` line ranks every transition on its left against every one on its right.
 const MAX_PRIORITIES: usize = 1_000_000;
 
-pub(super) fn read_line(builder: &mut Builder, line: &mut Line<'_>) -> Result<(), Diagnostic> {
+pub(super) fn read_line(builder: &mut Builder<'_>, line: &mut Line<'_>) -> Result<(), Diagnostic> {
     let before = line.clone();
     match line.word().0 {
         "net" => builder.read_title(line),
@@ -26,7 +26,7 @@ pub(super) fn read_line(builder: &mut Builder, line: &mut Line<'_>) -> Result<()
     }
 }
 
-fn read_node(builder: &mut Builder, line: &mut Line<'_>, is_place: bool) -> Result<(), Diagnostic> {
+fn read_node(builder: &mut Builder<'_>, line: &mut Line<'_>, is_place: bool) -> Result<(), Diagnostic> {
     let (name, span) = line.name()?;
     let named = if is_place {
         Named::Place(builder.place(&name, span)?)
@@ -48,7 +48,10 @@ fn read_node(builder: &mut Builder, line: &mut Line<'_>, is_place: bool) -> Resu
             }
         }
         Named::Transition(transition) if line.rest().starts_with(['[', ']']) => {
-            builder.document.transitions[transition].interval = read_interval(line)?.boxed();
+            let (start, stored) = (line.offset(), &mut builder.document.transitions[transition].interval);
+            let interval = read_interval(line)?;
+            let both = stored.as_ref().map_or(interval.clone(), |earlier| earlier.intersection(&interval));
+            *stored = nonempty(both, line.since(start))?.boxed();
         }
         Named::Transition(_) => {}
     }
@@ -78,7 +81,7 @@ fn read_interval(line: &mut Line<'_>) -> Result<Interval, Diagnostic> {
 }
 
 fn read_arc(
-    builder: &mut Builder,
+    builder: &mut Builder<'_>,
     line: &mut Line<'_>,
     owner: Named,
     owner_name: &str,
@@ -91,30 +94,31 @@ fn read_arc(
         Named::Transition(transition) => (builder.place(&name, span)?, transition, name.as_str(), owner_name),
     };
     let mut ahead = line.clone();
-    refuse_special(&mut ahead, from, to, start)?;
-    let is_read = !to_place && ahead.eat("?");
-    let mut weight = 1;
-    if is_read || ahead.eat("*") {
-        weight = ahead.number()?;
-        *line = ahead;
-    }
-    let kind = match (is_read, to_place) {
-        (true, _) => ArcKind::Read,
-        (_, true) => ArcKind::Output,
-        _ => ArcKind::Input,
+    let ordinary = if to_place { ArcKind::Output } else { ArcKind::Input };
+    let (kind, weight) = match read_special(&mut ahead, from, to, start)? {
+        Some((kind, _)) if to_place => return Err(wrong_way(kind, to, ahead.since(start))),
+        Some(special) => special,
+        None if ahead.eat("*") => (ordinary, ahead.number()?),
+        None => {
+            ahead = line.clone();
+            (ordinary, 1)
+        }
     };
+    *line = ahead;
+    builder.check_size(span)?;
     if weight > 0 {
         builder.document.arcs.push(Arc { span: line.since(start), ..Arc::new(kind, place, transition, weight) });
     }
     Ok(())
 }
 
-fn read_priorities(builder: &mut Builder, line: &mut Line<'_>) -> Result<(), Diagnostic> {
+fn read_priorities(builder: &mut Builder<'_>, line: &mut Line<'_>) -> Result<(), Diagnostic> {
     let start = line.offset();
     let mut side = |line: &mut Line<'_>| -> Result<Vec<TransitionId>, Diagnostic> {
         let mut transitions = Vec::new();
         while !matches!(line.rest().chars().next(), None | Some('<' | '>')) {
             let (name, span) = line.name()?;
+            builder.check_size(span)?;
             transitions.push(builder.transition(&name, span)?);
         }
         Ok(transitions)

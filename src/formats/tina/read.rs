@@ -3,21 +3,25 @@
 use super::builder::{Builder, Named};
 use super::scan::Line;
 use crate::diagnostic::words::quoted;
-use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS, Span};
-use crate::document::{Document, Format, labels};
+use crate::diagnostic::{Code, Diagnostic, Findings, Span};
+use crate::document::{Document, Format, Unresolved};
+use crate::formats::limits::InputLimits;
+use crate::formats::others;
 
-pub(crate) fn read(text: &str) -> Result<Document, Vec<Diagnostic>> {
+/// So many comments are searched for labels.
+const MAX_COMMENTS: usize = 10_000;
+
+pub(crate) fn read(text: &str, limits: InputLimits, found: &mut Findings) -> Result<Document, Diagnostic> {
     let with_offset = |offset: &mut usize, line| {
         let start = *offset;
         *offset += str::len(line) + 1;
         Some(Line::new(line, start))
     };
-    let lines = text
-        .split('\n')
-        .scan(0, with_offset)
-        .filter(|line| !matches!(line.clone().rest().chars().next(), None | Some('#')));
+    let all_lines = text.split('\n').scan(0, with_offset);
+    let lines = all_lines.clone().filter(|line| !matches!(line.clone().rest().chars().next(), None | Some('#')));
     let (keyword, span) = lines.clone().next().map_or(("", Span::default()), |mut line| line.word());
-    let mut builder = Builder::default();
+    let mut builder =
+        Builder { found, limits, document: Document::default(), names: Default::default(), labels: Default::default() };
     builder.document.span = span;
     builder.document.format = match keyword {
         "net" | "tr" | "pl" | "pr" | "lb" | "nt" | "an" => Format::Net,
@@ -30,33 +34,47 @@ pub(crate) fn read(text: &str) -> Result<Document, Vec<Diagnostic>> {
             } else {
                 "the file is not PNML, nor .pflow, nor TINA's .net or .ndr"
             };
-            return Err(vec![
+            let unknown = || {
                 Diagnostic::new(Code::NotANet, message)
                     .at(span, "expected a net")
-                    .with_help("save or export the model as PNML"),
-            ]);
+                    .with_help("save or export the model as PNML")
+            };
+            return Err(others::in_text(text).unwrap_or_else(unknown));
         }
     };
     let read_line = if builder.document.format == Format::Net { super::net::read_line } else { super::ndr::read_line };
-    let outcomes = lines.map(|mut line| read_line(&mut builder, &mut line).and_then(|()| line.finish()));
-    let mut faults: Vec<_> = outcomes.filter_map(Result::err).take(MAX_FAULTS).collect();
-    for (name, (label, span)) in std::mem::take(&mut builder.labels) {
-        let Document { places, transitions, label_faults, .. } = &mut builder.document;
+    for mut line in lines {
+        let start = line.offset();
+        let fault = read_line(&mut builder, &mut line).and_then(|()| line.finish()).err();
+        builder.check_size(line.since(start))?;
+        builder.found.extend(fault);
+        if builder.found.is_full() {
+            break;
+        }
+    }
+    for (name, label) in std::mem::take(&mut builder.labels) {
         match builder.names.get(&name) {
-            Some(&Named::Place(place)) => labels::read_tina_label(&mut places[place].node, &label, span, label_faults),
+            Some(&Named::Place(place)) => builder.document.places[place].node.label = Some(Box::new(label)),
             Some(&Named::Transition(transition)) => {
-                labels::read_tina_label(&mut transitions[transition].node, &label, span, label_faults)
+                builder.document.transitions[transition].node.label = Some(Box::new(label))
             }
-            None if faults.len() < MAX_FAULTS => faults.push(
+            None => builder.found.push(
                 Diagnostic::new(
                     Code::UnknownName,
                     format!("a label is given to {}, but no node has that name", quoted(&name)),
                 )
-                .at(span, "this label")
+                .at(label.1, "this label")
                 .with_help("correct the name, or remove the line"),
             ),
-            None => {}
         }
     }
-    if faults.is_empty() { Ok(builder.document) } else { Err(faults) }
+    let comments = all_lines.filter_map(|mut line| {
+        let (start, comment) = (line.offset(), line.rest());
+        Some(Unresolved::Remark(
+            comment.strip_prefix('#').filter(|text| text.contains(':'))?.to_owned(),
+            Span::new(start, start + comment.len()),
+        ))
+    });
+    builder.document.unresolved.extend(comments.take(MAX_COMMENTS));
+    Ok(builder.document)
 }

@@ -1,9 +1,10 @@
 //! The words of one line.
 
 use crate::diagnostic::words::quoted;
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic, Findings, Span};
 use crate::document::Point;
-use crate::formats::refusals::{coordinate, over_64_bits, whole_number};
+use crate::formats::numbers::{self, coordinate, whole_number};
+use crate::formats::refusals::{bad_value, over_64_bits};
 
 const ANCHORS: [&str; 9] = ["n", "ne", "e", "se", "s", "sw", "w", "nw", "c"];
 
@@ -89,7 +90,7 @@ impl<'a> Line<'a> {
 
     /// Digits with an optional factor, as in `2K`.
     pub(super) fn number(&mut self) -> Result<u64, Diagnostic> {
-        let (text, span) = self.take_while(is_name_char);
+        let (text, span) = self.take_while(|c| is_name_char(c) || c == '.');
         if text.is_empty() {
             return Err(self.expected("a number"));
         }
@@ -103,11 +104,16 @@ impl<'a> Line<'a> {
 
     pub(super) fn decimal(&mut self) -> Result<f64, Diagnostic> {
         let (text, span) = self.word();
-        coordinate(text, span)
+        coordinate(text).ok_or_else(|| bad_value(text, "a coordinate", span))
     }
 
-    pub(super) fn point(&mut self) -> Result<Point, Diagnostic> {
-        Ok(Point { x: self.decimal()?, y: self.decimal()? })
+    /// `None` for numbers that cannot be used. Any other word means that a field is missing, which is an error.
+    pub(super) fn point(&mut self, found: &mut Findings) -> Result<Option<Point>, Diagnostic> {
+        let (start, axes) = (self.offset(), [self.word(), self.word()]);
+        match axes.iter().find(|(text, _)| text.replace(',', ".").replace('~', "-").parse::<f64>().is_err()) {
+            Some(&(text, span)) => Err(bad_value(text, "a coordinate", span)),
+            None => Ok(numbers::point(axes.map(|axis| axis.0), self.since(start), found)),
+        }
     }
 
     pub(super) fn anchor(&mut self) -> Result<&'static str, Diagnostic> {

@@ -30,9 +30,9 @@ pub(crate) fn write(document: &Document) -> askama::Result<String> {
     let mut arcs = vec![[String::new(), String::new()]; document.transitions.len()];
     for arc in &document.arcs {
         let suffix = match (arc.kind, arc.weight) {
-            (ArcKind::Read, weight) => format!("?{weight}"),
-            (_, 1) => String::new(),
-            (_, weight) => format!("*{weight}"),
+            (ArcKind::Input | ArcKind::Output, 1) => String::new(),
+            (ArcKind::Input | ArcKind::Output, weight) => format!("*{weight}"),
+            _ => signed_weight(arc),
         };
         arcs[arc.transition][usize::from(arc.kind == ArcKind::Output)] +=
             &format!(" {}{suffix}", word(&document.place(arc.place).id));
@@ -40,8 +40,19 @@ pub(crate) fn write(document: &Document) -> askama::Result<String> {
     NetFile { document, arcs }.render()
 }
 
+fn signed_weight(arc: &Arc) -> String {
+    match arc.kind {
+        ArcKind::Input | ArcKind::Output => arc.weight.to_string(),
+        ArcKind::Read => format!("?{}", arc.weight),
+        ArcKind::Inhibitor => format!("?-{}", arc.weight),
+        ArcKind::Reset => "**".to_owned(),
+    }
+}
+
+/// TINA reads a keyword or a number as a name, but other readers of its format need braces around them.
 fn word(name: &str) -> String {
-    if !name.is_empty() && name.chars().all(is_name_char) {
+    let is_keyword = ["net", "tr", "pl", "pr", "nt", "lb"].iter().any(|keyword| name.eq_ignore_ascii_case(keyword));
+    if name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(is_name_char) && !is_keyword {
         return name.to_owned();
     }
     let line = name.split('\t').map(one_line).collect::<Vec<_>>().join("\t");
@@ -70,9 +81,10 @@ fn net_interval(transition: &Transition) -> String {
 
 fn ndr_interval(transition: &Transition) -> String {
     let Some(interval) = &transition.interval else { return "0 w".to_owned() };
-    let sign = |open: bool| if open { "-" } else { "" };
-    let high = interval.high.map_or("w".to_owned(), |high| format!("{}{high}", sign(interval.high_open)));
-    format!("{}{} {high}", sign(interval.low_open), interval.low)
+    let bound =
+        |time: u64, is_open: bool| if is_open { format!("-{}", time.saturating_add(1)) } else { time.to_string() };
+    let high = interval.high.map_or("w".to_owned(), |high| bound(high, interval.high_open));
+    format!("{} {high}", bound(interval.low, interval.low_open))
 }
 
 /// TINA's own files always show a decimal point.
@@ -101,9 +113,6 @@ fn edge(document: &Document, arc: &Arc) -> String {
     let [from, to] = polar.map_or_else(Default::default, |ends| {
         ends.map(|(angle, radius)| format!(" {} {}", decimal(angle), decimal(radius)))
     });
-    let (sign, anchor) = (
-        if arc.kind == ArcKind::Read { "?" } else { "" },
-        arc.detail.as_ref().and_then(|detail| detail.anchor).unwrap_or("n"),
-    );
-    format!("{}{from} {}{to} {sign}{} {anchor}", word(&source.id), word(&target.id), arc.weight)
+    let anchor = arc.detail.as_ref().and_then(|detail| detail.anchor).unwrap_or("n");
+    format!("{}{from} {}{to} {} {anchor}", word(&source.id), word(&target.id), signed_weight(arc))
 }

@@ -49,7 +49,7 @@ impl Ssp {
 }
 
 impl Subnet {
-    /// The step in the subnet's own numbers.
+    /// The step in the subnet's own numbers. Its places must be in ascending order.
     pub(crate) fn local_step(&self, step: Step) -> Option<Step> {
         let own = |place| self.places.binary_search(&place).ok().map(PlaceId::new);
         Some(Step { from: own(step.from)?, to: own(step.to)?, ..step })

@@ -20,11 +20,6 @@ struct Checker<'a> {
 
 pub(super) fn check(document: &Document, net: &Net, grouping: &Grouping) -> (Option<Ssp>, Vec<Diagnostic>) {
     let mut checker = Checker { document, net, grouping, found: Vec::new() };
-    if net.transition_count() == 0 {
-        let error = Diagnostic::new(Code::NoAgent, "the net has no transition, so it has no agent")
-            .at(document.span, "this net");
-        return (None, vec![error.with_help("draw each agent as a cycle of places and transitions with one token")]);
-    }
     let mut members = vec![Vec::new(); grouping.names.len()];
     net.places().for_each(|place| grouping.agent_of[place].into_iter().for_each(|agent| members[agent].push(place)));
     let mut is_broken = vec![false; members.len()];
@@ -219,12 +214,9 @@ impl Checker<'_> {
     fn owners(&mut self, steps: &[Option<Step>]) -> Vec<Option<AgentId>> {
         let mut owner = self.grouping.agent_of.clone();
         let mut takers: Vec<Vec<(AgentId, TransitionId, Span)>> = vec![Vec::new(); owner.len()];
-        for arc in self
-            .document
-            .arcs
-            .iter()
-            .filter(|arc| arc.kind != ArcKind::Output && arc.weight > 0 && owner[arc.place].is_none())
-        {
+        for arc in self.document.arcs.iter().filter(|arc| {
+            matches!(arc.kind, ArcKind::Input | ArcKind::Read) && arc.weight > 0 && owner[arc.place].is_none()
+        }) {
             takers[arc.place].extend(steps[arc.transition].map(|step| (step.agent, arc.transition, arc.span)));
         }
         for (buffer, mut takers) in self.net.places().zip(takers) {

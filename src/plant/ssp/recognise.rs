@@ -5,13 +5,18 @@ use super::{balance, conditions, infer};
 use crate::analysis::Budget;
 use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS};
 use crate::document::Document;
-use crate::net::Net;
+use crate::net::{Net, NodeOrder};
 
-/// Returns the structure if there is no error, and every violation and warning found.
-pub(crate) fn recognise(document: &Document, net: &Net, budget: &Budget) -> (Option<Ssp>, Vec<Diagnostic>) {
+/// Returns the structure if there is no error, and every violation and warning found. It looks at ordinary arcs only.
+pub(crate) fn recognise(
+    document: &Document,
+    net: &Net,
+    order: &NodeOrder,
+    budget: &Budget,
+) -> (Option<Ssp>, Vec<Diagnostic>) {
     // The two largest jobs, and neither needs the other.
     let (balance, (grouping, mut diagnostics)) =
-        rayon::join(|| balance::check(document, net, budget), || infer::group(document, net));
+        rayon::join(|| balance::check(document, net, budget), || infer::group(document, net, order));
     let (ssp, violations) = conditions::check(document, net, &grouping);
     let first = diagnostics.len();
     diagnostics.extend(violations);

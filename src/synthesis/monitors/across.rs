@@ -142,15 +142,17 @@ impl Search<'_> {
         None
     }
 
-    /// The markings of one endless run, which cuts should spare so that the plant stays live.
+    /// The markings of one run, endless or to the end, which cuts should spare so that the plant stays live.
     fn round(&mut self, kept: &Kept) -> Vec<StateId> {
         if self.pick(3) == 0 {
             return vec![StateId::new(0)];
         }
         let graph = &self.explored.graph;
-        let run = graph.shortest_run(&self.explored.labels, &kept.contains);
+        let endless =
+            || graph.shortest_run(&self.explored.labels, &kept.contains).map(|run| [run.prefix, run.round].concat());
+        let run = graph.run_to_end(&kept.contains).or_else(endless);
         self.spend(kept.states.len() * 100);
-        graph.follow(run.into_iter().flat_map(|run| [run.prefix, run.round]).flatten()).collect()
+        graph.follow(run.unwrap_or_default()).collect()
     }
 
     /// A cut of `device` that rules out `bad`, and few of the kept markings.

@@ -15,8 +15,7 @@ use super::explored::Kept;
 use super::separate::{Draft, Separator};
 use super::whole::Rule;
 use crate::analysis::explicit::StateId;
-use crate::control::Monitor;
-use crate::net::TransitionId;
+use crate::net::{Inequality, TransitionId};
 use crate::plant::DeviceId;
 
 /// Independent runs share the work, and as many run at once as there are cores.
@@ -52,7 +51,7 @@ struct Search<'a> {
 }
 
 pub(super) struct Cover {
-    pub(super) monitors: Vec<(DeviceId, Monitor)>,
+    pub(super) monitors: Vec<(DeviceId, Inequality)>,
     /// Whether they rule out every first bad marking.
     pub(super) is_complete: bool,
 }

@@ -15,7 +15,7 @@ pub(super) struct Explored<'a> {
     pub(super) labels: Labels,
 }
 
-/// Markings among which the plant stays live, and which no uncontrollable transition leaves. It may be empty.
+/// Markings among which the plant stays live and within its limits, and which no uncontrollable transition leaves. It may be empty.
 #[derive(Clone)]
 pub(super) struct Kept {
     /// Nearest to the start first.
@@ -25,7 +25,8 @@ pub(super) struct Kept {
 
 impl<'a> Explored<'a> {
     pub(super) fn new(plant: &'a Plant, budget: &Budget) -> Result<Self, Stop> {
-        Self::of(plant, StateSpace::explore(&plant.net, budget)?, budget).map_err(Stop::Limit)
+        Self::of(plant, StateSpace::under(&plant.net, &plant.requirements).finished(budget)?, budget)
+            .map_err(Stop::Limit)
     }
 
     /// `space` is finished.

@@ -6,8 +6,8 @@
 use super::explored::{Explored, Kept};
 use crate::analysis::Exceeded;
 use crate::analysis::explicit::{Edge, StateId};
-use crate::control::{ControlPlace, Controller, Monitor, Move, Purpose};
-use crate::net::{Bag, Overflow, PlaceId, TransitionId};
+use crate::control::{ControlPlace, Controller, Move, Purpose};
+use crate::net::{Bag, Inequality, Overflow, PlaceId, TransitionId};
 use crate::plant::DeviceId;
 use crate::synthesis::thresholds::{self, Cases, Term};
 
@@ -20,7 +20,11 @@ pub(super) struct Guards<'a> {
     terms: Vec<Option<Vec<Term>>>,
 }
 
-fn allow<'a>(explored: &Explored<'_>, mut monitors: impl Iterator<Item = &'a (DeviceId, Monitor)>, edge: Edge) -> bool {
+fn allow<'a>(
+    explored: &Explored<'_>,
+    mut monitors: impl Iterator<Item = &'a (DeviceId, Inequality)>,
+    edge: Edge,
+) -> bool {
     monitors.all(|(_, monitor)| monitor.holds(|place| explored.tokens(edge.1, place)))
 }
 
@@ -29,7 +33,7 @@ impl<'a> Guards<'a> {
     pub(super) fn new(
         explored: &'a Explored<'a>,
         kept: &'a Kept,
-        monitors: &[(DeviceId, Monitor)],
+        monitors: &[(DeviceId, Inequality)],
     ) -> Result<Self, Exceeded> {
         let net = &explored.plant.net;
         let mut forbidden: Vec<Vec<StateId>> = vec![Vec::new(); net.transition_count()];
@@ -70,7 +74,7 @@ impl<'a> Guards<'a> {
     }
 
     /// A guard stops more than it was made for, and may leave a monitor nothing to do.
-    pub(super) fn drop_idle(&self, monitors: &mut Vec<(DeviceId, Monitor)>) {
+    pub(super) fn drop_idle(&self, monitors: &mut Vec<(DeviceId, Inequality)>) {
         let is_unguarded = |&(source, edge): &(StateId, Edge)| {
             let holds = |term: &Term| term.iter().all(|&(count, level)| self.level(source, count) >= level);
             self.terms[edge.0].as_ref().is_none_or(|terms| terms.iter().any(holds))
@@ -125,7 +129,7 @@ impl<'a> Guards<'a> {
         let most = self.kept.states.iter().map(|&state| self.explored.tokens(state, place)).max().unwrap_or(0);
         let purpose = Purpose::Room { place, most: most.unsigned_abs() };
         let known = controller.place_ids().find(|(_, added)| added.purpose == purpose).map(|(room, _)| room);
-        let sum = Monitor { weights: vec![(place, 1)], bound: most };
+        let sum = Inequality { weights: vec![(place, 1)], bound: most };
         let room = known.map_or_else(|| controller.add_sum(self.explored.plant, owner, &sum, purpose), Ok)?;
         Ok((room, (most + level).unsigned_abs()))
     }

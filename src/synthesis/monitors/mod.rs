@@ -11,6 +11,7 @@ mod cover;
 mod diagram;
 mod explored;
 mod guards;
+mod more_limits;
 mod more_tokens;
 mod no_controller;
 mod permits;
@@ -40,17 +41,19 @@ const WORTH_A_PERMIT: (usize, usize) = (75, 10);
 
 /// `exploring` bounds the exploration of the plant.
 pub(super) fn control(plant: &Plant, exploring: &Budget, budget: &Budget) -> Result<PartOutcome, Refusal> {
-    let mut space = StateSpace::new(&plant.net);
+    let mut space = StateSpace::under(&plant.net, &plant.requirements);
     let mut outcome = space.run(&budget.for_net(&plant.net, budget.work.proof), &|_| ());
     if let Err(Stop::Limit(Exceeded::Markings)) = outcome {
-        if let Some(proved) = space.first_dead().is_none().then(|| live_without_exploring(plant, budget)).flatten() {
+        if let Some(proved) =
+            space.evident_trap(&plant.own_labels()).is_none().then(|| live_without_exploring(plant, budget)).flatten()
+        {
             return Ok(PartOutcome::unrestricted(plant, proved));
         }
         outcome = space.run(exploring, &|_| ());
     }
     outcome.map_err(|stop| match stop {
         Stop::Limit(limit) => limit.into(),
-        Stop::Unbounded(pump) => Refusal::Unbounded(pump),
+        Stop::Unbounded(pump) => more_limits::for_unbounded(plant, pump, budget),
     })?;
     let Liveness::Trapped(trap) = space.liveness(&plant.own_labels()) else {
         let freedom = Some(Freedom { kept: space.len(), best: space.len(), plant: space.len() });
@@ -111,7 +114,8 @@ fn restrict(explored: &Explored<'_>, best: &Kept, budget: &Budget) -> Result<Par
 
 /// Guards on counts, or else fixed turns, which exist whenever all choices are controllable.
 fn last_resort(explored: &Explored<'_>, best: &Kept, budget: &Budget) -> Option<(Proved, SubnetControl)> {
-    let plant = explored.plant;
+    // Both keep a round going, which is not what an end asks for.
+    let plant = Some(explored.plant).filter(|plant| plant.requirements.ends.is_empty())?;
     let searched =
         PlantGraph::new(plant, budget).and_then(|graph| fallback::search(&graph, budget.work.short_search, budget));
     if let Some((proved, _)) = searched {

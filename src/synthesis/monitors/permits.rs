@@ -12,8 +12,8 @@ use super::rules::{self, Found};
 use super::separate::Separator;
 use super::{cover, prevented};
 use crate::analysis::{Budget, Exceeded};
-use crate::control::{ControlPlace, Monitor, Purpose};
-use crate::net::{Bag, TransitionId};
+use crate::control::{ControlPlace, Purpose};
+use crate::net::{Bag, Inequality, TransitionId};
 use crate::plant::{DeviceId, Plant};
 
 const MAX_PERMITS: usize = 3;
@@ -65,7 +65,7 @@ pub(super) fn shared_rules(
 ) -> Result<Vec<Vec<TransitionId>>, Exceeded> {
     let (plant, net) = (explored.plant, &explored.plant.net);
     let central = Separator::new(explored, best, &vec![DeviceId::new(0); net.transition_count()])?;
-    let takers = |(_, monitor): (_, Monitor)| {
+    let takers = |(_, monitor): (_, Inequality)| {
         net.transitions().filter(|&transition| monitor.rise(net, transition) > 0).collect::<Vec<_>>()
     };
     let is_shared =

@@ -1,9 +1,9 @@
 //! What each rule is for: the transitions that it holds back, and a shortest way into the trouble that it prevents.
 
 use super::explored::{Explored, Kept};
-use crate::analysis::explicit::{Edge, StateId, Trap};
-use crate::control::{Controller, Monitor};
-use crate::net::TransitionId;
+use crate::analysis::explicit::{StateId, Trap};
+use crate::control::Controller;
+use crate::net::{Inequality, TransitionId};
 use crate::synthesis::outcome::{RuleKind, RuleUse};
 
 /// The best example so far of a step that a rule holds back, with its rank; lower is better.
@@ -18,7 +18,7 @@ pub(super) fn uses(
     controller: &Controller,
     is_doomed: impl Fn(StateId) -> bool,
 ) -> Vec<RuleUse> {
-    let monitors: Vec<&Monitor> = controller.monitors().map(|(_, monitor)| monitor).collect();
+    let monitors: Vec<&Inequality> = controller.monitors().map(|(_, monitor)| monitor).collect();
     let transitions = plant.plant.net.transition_count();
     let mut holds = vec![vec![false; transitions]; monitors.len()];
     let mut examples: Vec<Example> = vec![None; monitors.len() + transitions];
@@ -37,12 +37,7 @@ pub(super) fn uses(
     }
     let trouble = |example: Example| {
         let (_, source, held) = example?;
-        let is_source = |edge: Edge| edge.1 == source;
-        let way = if source.index() == 0 {
-            Vec::new()
-        } else {
-            controlled.graph.path(StateId::new(0), |edge| kept.contains[edge.1], is_source)?
-        };
+        let way = controlled.graph.path_to(StateId::new(0), |edge| kept.contains[edge.1], |state| state == source)?;
         let run: Vec<TransitionId> = way.into_iter().map(|edge| edge.0).chain([held]).collect();
         let trap = plant.graph.nearest_trap(plant.graph.follow(run.iter().copied()).last()?, &plant.labels)?;
         Some(Trap { trace: [run, trap.trace].concat(), ..trap })

@@ -4,7 +4,7 @@
 //! The weights `(0.5, 1.5)` may fail as `(1, 2)`, and are right as `(1, 3)`.
 
 use super::separate::{Draft, Separator};
-use crate::control::Monitor;
+use crate::net::Inequality;
 use crate::plant::DeviceId;
 
 /// Keeps sums within 64 bits. No engineer would want to read more.
@@ -83,8 +83,8 @@ impl Separator<'_> {
         rule.weights.iter().enumerate().map(|(variable, &weight)| self.cost(variable, weight)).sum()
     }
 
-    pub(super) fn monitor(&self, rule: &Rule) -> Monitor {
+    pub(super) fn monitor(&self, rule: &Rule) -> Inequality {
         let weights = self.variables.iter().copied().zip(rule.weights.iter().copied()).filter(|term| term.1 != 0);
-        Monitor { weights: weights.collect(), bound: rule.bound + self.at_start(&rule.weights) }
+        Inequality { weights: weights.collect(), bound: rule.bound + self.at_start(&rule.weights) }
     }
 }

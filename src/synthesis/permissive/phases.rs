@@ -48,6 +48,7 @@ impl Phased {
             (net.pre[transition], net.post[transition]) =
                 (with(&original.net.pre, even), with(&original.net.post, odd));
             let copy = net.add_transition(with(&original.net.pre, odd), with(&original.net.post, even));
+            net.copy_special(copy, &original.net, transition);
             plant.device_of.push(device);
             plant.uncontrollable.push(false);
             plant.optional.push(original.optional[transition]);

@@ -23,8 +23,8 @@ impl<'a> PlantGraph<'a> {
     pub(super) fn with_memory(plant: &'a Plant, original_places: usize, budget: &Budget) -> Option<Self> {
         let net = &plant.net;
         let budget = budget.for_net(net, budget.work.permissive_plant).at_most(budget.work.permissive_markings);
-        let mut space =
-            (budget.markings >= net.transition_count() / 4).then(|| StateSpace::explore(net, &budget).ok())??;
+        let mut space = (budget.markings >= net.transition_count() / 4)
+            .then(|| StateSpace::under(net, &plant.requirements).finished(&budget).ok())??;
         let graph = space.graph();
         // The search keeps optional transitions live too.
         let controllable = graph.controllable(graph.everywhere(), &Labels::each_transition(net), &plant.uncontrollable);

@@ -11,7 +11,7 @@ use super::agents::AgentId;
 use crate::diagnostic::words::{list, quoted, quoted_list};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::{Document, Namer, Role};
-use crate::net::{Net, Partition, PlaceId};
+use crate::net::{Net, NodeOrder, Partition, PlaceId};
 use cover::Rules;
 use hints::Hints;
 use task::{Label, Task};
@@ -31,22 +31,27 @@ pub(super) struct Grouping {
     is_inferred: bool,
 }
 
-pub(super) fn group(document: &Document, net: &Net) -> (Grouping, Vec<Diagnostic>) {
-    // A labelled agent is known by its first place.
+/// Where the search has a choice, it follows the `order`.
+pub(super) fn group(document: &Document, net: &Net, order: &NodeOrder) -> (Grouping, Vec<Diagnostic>) {
+    // A labelled agent is known by the position of its first place.
     let mut first_place: FxHashMap<&str, usize> = FxHashMap::default();
-    let labels: Vec<Label> = (net.places())
-        .map(|place| match &document.place(place).role {
-            Some((Role::Agent(name), _)) => Label::Agent(*first_place.entry(name).or_insert(place.index())),
+    let mut in_order: Vec<PlaceId> = net.places().collect();
+    in_order.sort_unstable_by_key(|&place| order.of_place(place));
+    let mut labels = vec![Label::None; net.place_count()];
+    for (position, &place) in in_order.iter().enumerate() {
+        labels[place] = match &document.place(place).role {
+            Some((Role::Agent(name), _)) => Label::Agent(*first_place.entry(name).or_insert(position)),
             Some((Role::Buffer, _)) => Label::Buffer,
             None => Label::None,
-        })
-        .collect();
+        };
+    }
     let mut in_agent: Vec<bool> = labels.iter().map(|label| matches!(label, Label::Agent(_))).collect();
     let mut agents = Partition::new(net.place_count());
     let mut warnings = Vec::new();
     let units = hints::units(document);
     for transitions in if labels.contains(&Label::None) { net.components() } else { Vec::new() } {
-        let part = net.subnet(transitions);
+        let places = transitions.iter().flat_map(|&transition| net.touched(transition)).collect();
+        let part = net.subnet_on(places, order.sorted(transitions), order);
         let task = Task {
             net: &part.net,
             labels: part.places.iter().map(|&place| labels[place]).collect(),
@@ -68,7 +73,7 @@ pub(super) fn group(document: &Document, net: &Net) -> (Grouping, Vec<Diagnostic
     }
     for (place, label) in labels.iter().enumerate() {
         if let Label::Agent(first) = *label {
-            agents.join_all([first, place]);
+            agents.join_all([in_order[first].index(), place]);
         }
     }
     let groups: Vec<Vec<PlaceId>> = agents
@@ -84,10 +89,10 @@ pub(super) fn group(document: &Document, net: &Net) -> (Grouping, Vec<Diagnostic
         .for_each(|(agent, places)| places.iter().for_each(|&place| agent_of[place] = Some(AgentId::new(agent))));
     let is_inferred = labels.iter().zip(&in_agent).any(|(label, &in_agent)| *label == Label::None && in_agent);
     warnings.truncate(1);
-    (Grouping { names: names(document, net, &groups), agent_of, is_inferred }, warnings)
+    (Grouping { names: names(document, net, &groups, order), agent_of, is_inferred }, warnings)
 }
 
-fn names(document: &Document, net: &Net, groups: &[Vec<PlaceId>]) -> Vec<String> {
+fn names(document: &Document, net: &Net, groups: &[Vec<PlaceId>], order: &NodeOrder) -> Vec<String> {
     let labelled = |group: &[PlaceId]| {
         group.iter().find_map(|&place| {
             if let Some((Role::Agent(name), _)) = &document.place(place).role { Some(name) } else { None }
@@ -96,7 +101,7 @@ fn names(document: &Document, net: &Net, groups: &[Vec<PlaceId>]) -> Vec<String>
     let mut namer = Namer::default();
     groups.iter().filter_map(|group| labelled(group)).for_each(|name| _ = namer.claim(name));
     let units = hints::units(document);
-    let name = |group: &Vec<PlaceId>| {
+    let mut name = |group: &Vec<PlaceId>| {
         labelled(group).cloned().unwrap_or_else(|| {
             let waiting = group.iter().copied().find(|&place| net.initial[place] > 0).unwrap_or(group[0]);
             let prefix = hints::shared(group, |place| hints::prefix(&document.place(place).shown));
@@ -106,7 +111,10 @@ fn names(document: &Document, net: &Net, groups: &[Vec<PlaceId>]) -> Vec<String>
             )
         })
     };
-    groups.iter().map(name).collect()
+    let (mut names, mut in_order) = (vec![String::new(); groups.len()], Vec::from_iter(0..groups.len()));
+    in_order.sort_by_cached_key(|&agent| groups[agent].iter().map(|&place| order.of_place(place)).min());
+    in_order.into_iter().for_each(|agent| names[agent] = name(&groups[agent]));
+    names
 }
 
 /// `differences` are the places that another cover treats otherwise, with whether they are in an agent now.
@@ -123,7 +131,7 @@ fn ambiguous(document: &Document, differences: impl Iterator<Item = (PlaceId, bo
     labels.extend(differences.clone().filter(|(_, now)| !now).take(2).map(label));
     Diagnostic::new(Code::Ambiguous, format!("the net divides into agents in more than one way: {} could form agents in place of {}", names(false), names(true)))
         .at_each(labels)
-        .with_help("livenet follows hints first, then takes the shortest cycles, then the order of the file; label one of these places to settle it")
+        .with_help("livenet follows hints first, then takes the shortest cycles, then the order of the names; label one of these places to settle it")
 }
 
 impl Grouping {

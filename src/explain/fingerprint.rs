@@ -1,0 +1,74 @@
+//! Two short hashes for generated files: of the controlled plant whatever the order of its nodes, and of that order.
+
+use crate::control::Controller;
+use crate::document::Document;
+use crate::net::{Bag, PlaceId};
+use crate::plant::Plant;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fingerprint {
+    pub(crate) controller: u32,
+    pub(crate) order: u32,
+}
+
+impl std::fmt::Display for Fingerprint {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{:08x}-{:08x}", self.controller, self.order)
+    }
+}
+
+/// FNV-1a with a last round of mixing. The standard library's hashers may change between releases.
+fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
+    let hash = bytes
+        .into_iter()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    (hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(32)
+}
+
+fn in_order(values: impl IntoIterator<Item = u64>) -> u64 {
+    hash(values.into_iter().flat_map(u64::to_le_bytes))
+}
+
+fn in_any_order(values: impl Iterator<Item = u64>) -> u64 {
+    values.fold(0, u64::wrapping_add)
+}
+
+impl Fingerprint {
+    pub(super) fn of(document: &Document, plant: &Plant, controller: &Controller, control_names: &[String]) -> Self {
+        let (net, drawn) = (&plant.net, document.places.iter().map(|place| &place.node.shown));
+        let places: Vec<u64> = drawn.chain(control_names).map(|name| hash(name.bytes())).collect();
+        let transitions: Vec<u64> = document.transitions.iter().map(|own| hash(own.node.shown.bytes())).collect();
+        let arcs = |arcs: &mut dyn Iterator<Item = (PlaceId, u64)>| {
+            in_any_order(arcs.map(|(place, weight)| in_order([places[place], weight])))
+        };
+        let bag = |bag: &Bag| arcs(&mut bag.iter());
+        let marking = arcs(&mut PlaceId::range(places.len()).map(|place| (place, controller.initial(plant, place))));
+        let moves = controller.moves.iter().map(|step| {
+            let own = step.transition.map_or(0, |own| {
+                in_order([
+                    transitions[own],
+                    plant.uncontrollable[own].into(),
+                    bag(&net.pre[own]),
+                    bag(&net.post[own]),
+                    arcs(&mut net.inhibitors(own)),
+                ])
+            });
+            in_order([
+                own,
+                hash(plant.devices[step.device].name.bytes()),
+                bag(&step.takes),
+                bag(&step.gives),
+                bag(&step.reads),
+            ])
+        });
+        Self {
+            controller: in_order([marking, in_any_order(moves)]) as u32,
+            order: in_order(places.iter().chain(&transitions).copied()) as u32,
+        }
+    }
+
+    /// Whether the text was generated from the same controlled plant, with its nodes in another order.
+    pub(crate) fn is_reordered_in(self, text: &str) -> bool {
+        text.contains(&format!("{:08x}-", self.controller)) && !text.contains(&self.to_string())
+    }
+}

@@ -1,0 +1,61 @@
+//! What was understood of a model's labels, so that the user can see one that is missing.
+
+use serde_json::{Value, json};
+
+use super::requirements::drawn_marking;
+use crate::document::labels::write_inequality;
+use crate::document::{Document, End, Limit, Node};
+
+const NAMES_SHOWN: usize = 200;
+
+fn transitions(document: &Document, is_labelled: fn(&Node) -> bool) -> impl Iterator<Item = &Node> {
+    document.transitions.iter().map(|transition| &transition.node).filter(move |node| is_labelled(node))
+}
+
+fn limits(document: &Document) -> impl Iterator<Item = String> {
+    document.limits.iter().map(|limit| write_inequality(&limit.rule, |place| &document.place(place).shown))
+}
+
+/// The uncontrollable transitions and the limits are there even if there are none.
+pub(crate) fn label_lines(document: &Document) -> Vec<String> {
+    let names = |is_labelled: fn(&Node) -> bool| {
+        let mut nodes = transitions(document, is_labelled);
+        let shown = nodes.by_ref().take(NAMES_SHOWN).map(|node| node.shown.as_str()).collect::<Vec<_>>().join(", ");
+        match nodes.count() {
+            0 => shown,
+            more => format!("{shown} and {more} more"),
+        }
+    };
+    let (uncontrollable, optional) =
+        (names(|node| node.uncontrollable.is_some()), names(|node| node.optional.is_some()));
+    let mut lines =
+        vec![format!("uncontrollable: {}", if uncontrollable.is_empty() { "none" } else { &uncontrollable })];
+    lines.extend((!optional.is_empty()).then(|| format!("optional: {optional}")));
+    lines.extend(
+        limits(document)
+            .map(|limit| format!("limit: {limit}"))
+            .chain(document.limits.is_empty().then(|| "limit: none".to_owned())),
+    );
+    lines.extend(document.requirements().ends.iter().map(|end| format!("final: {}", drawn_marking(document, end))));
+    lines
+}
+
+pub(crate) fn labels_json(document: &Document) -> Value {
+    let ids = |is_labelled| transitions(document, is_labelled).map(|node| node.id.as_str()).collect::<Value>();
+    let id = |place| document.place(place).id.clone();
+    let limit = |(limit, rule): (&Limit, String)| {
+        let weights: serde_json::Map<_, _> =
+            limit.rule.weights.iter().map(|&(place, weight)| (id(place), weight.into())).collect();
+        json!({"rule": rule, "weights": weights, "bound": limit.rule.bound})
+    };
+    let end = |end: &End| {
+        let drawn = end.marking.iter().filter(|&(place, _)| !document.places[place].is_complement);
+        Value::Object(drawn.map(|(place, tokens)| (id(place), tokens.into())).collect())
+    };
+    json!({
+        "uncontrollable": ids(|node| node.uncontrollable.is_some()),
+        "optional": ids(|node| node.optional.is_some()),
+        "limits": document.limits.iter().zip(limits(document)).map(limit).collect::<Value>(),
+        "final": document.ends.iter().map(end).collect::<Value>(),
+    })
+}

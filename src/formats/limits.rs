@@ -1,0 +1,95 @@
+//! How large a model may be. Within these limits, every command fits the memory that they are derived from.
+
+use crate::analysis::Limits;
+use crate::diagnostic::words::grouped;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::document::Document;
+
+/// Per MiB of memory.
+const BYTES: usize = 32 * 1024;
+const NODES: usize = 250;
+const ARCS: usize = 500;
+const ELEMENTS: usize = 2_000;
+/// In bytes. Outputs repeat a name for each of its arcs, so all those repetitions together have a limit too.
+const NAME_LENGTH: usize = 1_000;
+
+#[derive(Clone, Copy)]
+pub(crate) struct InputLimits {
+    memory_mib: usize,
+}
+
+impl From<Limits> for InputLimits {
+    /// A lower limit on memory is meant for the searches, and leaves these as they are.
+    fn from(limits: Limits) -> Self {
+        Self { memory_mib: limits.memory_mib.max(Limits::DEFAULT.memory_mib) }
+    }
+}
+
+fn passed(what: &str) -> Diagnostic {
+    Diagnostic::new(Code::InputLimit, what)
+        .with_help("split the model, or raise `--max-memory`, which raises this limit in proportion")
+}
+
+impl InputLimits {
+    /// Spans have 32 bits, and decoding may triple a text.
+    pub(crate) fn bytes(self) -> usize {
+        self.memory_mib.saturating_mul(BYTES).min(1 << 30)
+    }
+
+    pub(crate) fn check_size(self, bytes: u64) -> Result<(), Diagnostic> {
+        let too_large = || passed(&format!("the file is larger than the limit of {} MiB", grouped(self.bytes() >> 20)));
+        if bytes > self.bytes() as u64 { Err(too_large()) } else { Ok(()) }
+    }
+
+    fn check(self, count: usize, per_mib: usize, what: &str, span: Span) -> Result<(), Diagnostic> {
+        let most = self.memory_mib.saturating_mul(per_mib);
+        if count > most {
+            Err(passed(&format!("the model has more {what} than the limit of {}", grouped(most))).at(span, "here"))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn check_elements(self, elements: usize, span: Span) -> Result<(), Diagnostic> {
+        self.check(elements, ELEMENTS, "XML elements and attributes", span)
+    }
+
+    pub(super) fn check_counts(self, nodes: usize, arcs: usize, span: Span) -> Result<(), Diagnostic> {
+        self.check(nodes, NODES, "nodes", span).and_then(|()| self.check(arcs, ARCS, "arcs", span))
+    }
+
+    pub(super) fn check_names(self, document: &Document) -> Result<(), Diagnostic> {
+        let too_long = |length: usize, span: Span| {
+            let message =
+                format!("this name has {} bytes, more than the limit of {}", grouped(length), grouped(NAME_LENGTH));
+            (length > NAME_LENGTH).then(|| {
+                Diagnostic::new(Code::InputLimit, message)
+                    .at(span, "too long")
+                    .with_help("shorten it, and put a description into a note")
+            })
+        };
+        let others = document
+            .references
+            .iter()
+            .map(|reference| &reference.node)
+            .chain(document.pages.iter().map(|page| &page.node));
+        let of_nodes = document.nodes().chain(others).flat_map(|node| {
+            let claimed = node.claims().filter_map(|(claim, span)| Some((claim.name()?.len(), span)));
+            claimed.chain([(node.id.len().max(node.name.as_ref().map_or(0, String::len)), node.span)])
+        });
+        let title = document.id.len().max(document.title().len());
+        let mut lengths =
+            of_nodes.chain([(title, document.span), (document.colour.as_ref().map_or(0, String::len), document.span)]);
+        lengths
+            .find(|&(length, _)| length > NAME_LENGTH)
+            .and_then(|(length, span)| too_long(length, span))
+            .map_or(Ok(()), Err)?;
+        let at_arcs = document
+            .arcs
+            .iter()
+            .flat_map(|arc| document.ends(arc))
+            .map(|node| node.shown.len().max(node.id.len()))
+            .sum();
+        self.check(at_arcs, BYTES / 2, "bytes of names at the ends of its arcs", document.span)
+    }
+}

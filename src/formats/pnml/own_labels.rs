@@ -1,0 +1,131 @@
+//! livenet's own `<toolspecific>`: claims on nodes, and notes, limits and ends on the net.
+
+use super::reader::Reader;
+use super::values::content;
+use crate::diagnostic::words::{closest, quoted, quoted_list};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::document::labels::{self, Claim};
+use crate::document::{Node, Note, Point, Unresolved};
+use crate::formats::numbers::coordinate;
+use crate::formats::xml::Element;
+
+const ON_NET: [&str; 5] = ["note", "controller", "limit", "final", "finalmarkings"];
+
+pub(super) fn is_own(tool_data: Element<'_>) -> bool {
+    tool_data.attribute("tool").is_some_and(|tool| tool.trim().eq_ignore_ascii_case("livenet"))
+}
+
+pub(super) fn resembles_own(tool_data: Element<'_>) -> bool {
+    tool_data
+        .attribute("tool")
+        .is_some_and(|tool| closest(tool, ["livenet"]).is_some() || tool.to_ascii_lowercase().contains("livenet"))
+}
+
+fn bad_label(message: String, span: Span, help: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Code::BadLabel, message).at(span, "here").with_help(help)
+}
+
+fn unknown_label(label: Element<'_>, known: &[&str]) -> Diagnostic {
+    let help = match closest(label.name(), known.iter().copied()) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => format!("the labels known here are {}", quoted_list(known)),
+    };
+    bad_label(format!("<{}> is not a livenet label that can stand here", label.name()), label.span(), help)
+}
+
+fn claim(label: Element<'_>) -> Result<Claim, Diagnostic> {
+    let keyword = label.name().to_ascii_lowercase();
+    if matches!(keyword.as_str(), "agent" | "device") {
+        let name = label.attribute("name").map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned);
+        return name
+            .and_then(|name| Claim::new(&keyword, Some(name)))
+            .ok_or_else(|| labels::nameless(&keyword, label.span()));
+    }
+    let claim = Claim::new(&keyword, None).ok_or_else(|| unknown_label(label, &labels::KEYWORDS))?;
+    if !content(label).is_empty() || label.attribute("value").is_some() {
+        return Err(bad_label(format!("<{keyword}> takes no value"), label.span(), "leave it empty, or remove it"));
+    }
+    Ok(claim)
+}
+
+impl<'a> Reader<'a> {
+    fn check_own(&mut self, labels: Element<'_>) -> Result<(), Diagnostic> {
+        let version = labels.attribute("version").unwrap_or("").trim();
+        let mut numbers = version.split(['.', ',']);
+        if numbers.next() != Some("1") || !numbers.all(|number| number.bytes().all(|byte| byte == b'0')) {
+            return Err(Diagnostic::new(
+                Code::BadLabel,
+                format!("livenet labels of version {} are unknown", quoted(version)),
+            )
+            .at(labels.span(), "this release reads version 1")
+            .with_help("write version=\"1\", or upgrade livenet if a later release wrote this file"));
+        }
+        let strays =
+            labels.attributes().filter(|(name, _)| !matches!(*name, "tool" | "version") && !name.starts_with("xml"));
+        self.document.label_faults.extend(strays.map(|(name, _)| {
+            bad_label(
+                format!("the attribute `{name}` is not a label"),
+                labels.span(),
+                "write each label as an element inside, such as <uncontrollable/>",
+            )
+        }));
+        Ok(())
+    }
+
+    pub(super) fn read_claims(
+        &mut self,
+        labels: Element<'_>,
+        node: &mut Node,
+        is_place: bool,
+    ) -> Result<(), Diagnostic> {
+        self.check_own(labels)?;
+        let faults = &mut self.document.label_faults;
+        for label in labels.subtree().skip(1).filter(|label| !matches!(label.name(), "text" | "value")) {
+            faults.extend(claim(label).and_then(|claim| labels::apply(node, claim, label.span())).err());
+        }
+        let text = content(labels);
+        if !text.is_empty() {
+            let others = labels::read_claims(node, is_place, text, labels.whole_span(), faults);
+            faults.extend(others.iter().find(|part| !part.trim().is_empty()).map(|part| {
+                bad_label(
+                    format!("{} is not a label", quoted(part.trim())),
+                    labels.whole_span(),
+                    "write each label as an element, such as <uncontrollable/>",
+                )
+            }));
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_net_labels(&mut self, labels: Element<'a>) -> Result<(), Diagnostic> {
+        self.check_own(labels)?;
+        for label in labels.children() {
+            let (text, span) = (content(label).to_owned(), label.whole_span());
+            match label.name().to_ascii_lowercase().as_str() {
+                "note" => self.read_note(label, label),
+                "controller" => self.document.enrichment = Some(label.to_xml()),
+                "limit" => self.document.unresolved.push(Unresolved::Limit(text, span)),
+                "final" => self.document.unresolved.push(Unresolved::End(text, span)),
+                "finalmarkings" => self.final_markings.push(label),
+                _ => self.document.label_faults.push(unknown_label(label, &ON_NET)),
+            }
+        }
+        if !labels.text().trim().is_empty() {
+            self.read_note(labels, labels);
+        }
+        Ok(())
+    }
+
+    pub(super) fn read_note(&mut self, note: Element<'_>, text: Element<'_>) {
+        let length = |name| coordinate(note.attribute(name)?);
+        let position = note.attribute("x").and_then(|_| self.point(note));
+        self.document.notes.push(Note {
+            name: note.attribute("name").map(str::to_owned),
+            text: text.text().to_owned(),
+            span: Span { start: text.span().end, end: text.whole_span().end },
+            position,
+            size: length("width").zip(length("height")).map(|(x, y)| Point { x, y }),
+            border: note.attribute("border") != Some("false"),
+        });
+    }
+}

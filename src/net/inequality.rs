@@ -1,0 +1,52 @@
+//! A linear rule on the marking: a user's limit, or what a monitor keeps.
+//!
+//! A monitor is a place that holds `bound - weights . marking` (Giua, DiCesare and Silva; Yamalidou, Moody, Lemmon and
+//! Antsaklis). For `a + 2b <= 3` it starts with 3 tokens; a transition that fills `b` takes 2, and one that moves a token
+//! from `b` to `a` gives 1 back. A place cannot go below zero, so the rule always holds.
+
+use super::{Net, PlaceId, TransitionId};
+
+/// `weights . marking <= bound`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Inequality {
+    /// In ascending order of place, none of them zero. Each fits 32 bits, so that sums fit 128.
+    pub(crate) weights: Vec<(PlaceId, i64)>,
+    pub(crate) bound: i64,
+}
+
+impl Inequality {
+    /// A bound on one place: `factor` times the least that leaves room for its first marking and for each of its arcs.
+    pub(crate) fn least_on(net: &Net, place: PlaceId, factor: u64) -> Self {
+        let least = net.pre.iter().chain(&net.post).map(|bag| bag.weight(place)).fold(net.initial[place], u64::max);
+        Self { weights: vec![(place, 1)], bound: i64::try_from(least.saturating_mul(factor)).unwrap_or(i64::MAX) }
+    }
+
+    pub(crate) fn places(&self) -> impl Iterator<Item = PlaceId> + Clone + '_ {
+        self.weights.iter().map(|term| term.0)
+    }
+
+    /// `rename` must send different places to different places; `None` drops one.
+    pub(crate) fn renamed(&self, rename: impl Fn(PlaceId) -> Option<PlaceId>) -> Self {
+        let mut weights: Vec<_> =
+            self.weights.iter().filter_map(|&(place, weight)| Some((rename(place)?, weight))).collect();
+        weights.sort_unstable();
+        Self { weights, bound: self.bound }
+    }
+
+    /// What is left of the bound in a marking.
+    pub(crate) fn slack(&self, tokens: impl Fn(PlaceId) -> i128) -> i128 {
+        i128::from(self.bound)
+            - self.weights.iter().map(|&(place, weight)| i128::from(weight) * tokens(place)).sum::<i128>()
+    }
+
+    pub(crate) fn holds<N: Into<i128>>(&self, tokens: impl Fn(PlaceId) -> N) -> bool {
+        self.slack(|place| tokens(place).into()) >= 0
+    }
+
+    /// By how much a firing raises the sum.
+    pub(crate) fn rise(&self, net: &Net, transition: TransitionId) -> i128 {
+        let weight =
+            |place| self.weights.binary_search_by_key(&place, |term| term.0).map_or(0, |at| self.weights[at].1);
+        net.effect(transition).map(|(place, change)| i128::from(weight(place)) * change).sum()
+    }
+}
