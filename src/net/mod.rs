@@ -1,6 +1,7 @@
 //! Place/transition nets: sparse arcs, markings and firing. Names live elsewhere.
 
 mod bag;
+mod firing;
 pub(crate) mod ids;
 mod inequality;
 mod order;
@@ -10,177 +11,11 @@ mod requirements;
 pub(crate) mod sample;
 mod subnet;
 
-use std::collections::BTreeMap;
-
 pub(crate) use bag::{Bag, Overflow};
+pub(crate) use firing::{Marking, Net, SpecialArcs};
 pub(crate) use ids::{PlaceId, TransitionId};
 pub(crate) use inequality::Inequality;
 pub(crate) use order::NodeOrder;
 pub(crate) use partition::Partition;
 pub(crate) use requirements::Requirements;
 pub(crate) use subnet::Subnet;
-
-pub(crate) type Marking = Vec<u64>;
-
-/// A transition is enabled where the marking contains its `pre`, and stays below each of its inhibitors.
-/// Firing removes `pre`, empties the places that it resets, and then adds `post`.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Net {
-    pub(crate) initial: Marking,
-    pub(crate) pre: Vec<Bag>,
-    pub(crate) post: Vec<Bag>,
-    /// Only for the transitions that have any.
-    pub(crate) special: BTreeMap<TransitionId, SpecialArcs>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct SpecialArcs {
-    pub(crate) inhibitors: Bag,
-    /// The weights mean nothing.
-    pub(crate) resets: Bag,
-}
-
-impl Net {
-    pub(crate) fn add_place(&mut self, tokens: u64) -> PlaceId {
-        self.initial.push(tokens);
-        PlaceId::new(self.initial.len() - 1)
-    }
-
-    pub(crate) fn add_transition(&mut self, pre: Bag, post: Bag) -> TransitionId {
-        self.pre.push(pre);
-        self.post.push(post);
-        TransitionId::new(self.pre.len() - 1)
-    }
-
-    /// Gives `copy` the inhibitor and reset arcs that `original` has in a net with the same places.
-    pub(crate) fn copy_special(&mut self, copy: TransitionId, net: &Self, original: TransitionId) {
-        self.special.extend(net.special.get(&original).map(|arcs| (copy, arcs.clone())));
-    }
-
-    pub(crate) fn place_count(&self) -> usize {
-        self.initial.len()
-    }
-
-    pub(crate) fn transition_count(&self) -> usize {
-        self.pre.len()
-    }
-
-    pub(crate) fn places(&self) -> impl DoubleEndedIterator<Item = PlaceId> + Clone + use<> {
-        PlaceId::range(self.place_count())
-    }
-
-    pub(crate) fn transitions(&self) -> impl DoubleEndedIterator<Item = TransitionId> + Clone + use<> {
-        TransitionId::range(self.transition_count())
-    }
-
-    /// Whether it has neither inhibitor nor reset arcs. Arguments from structure hold only for such a net.
-    pub(crate) fn is_plain(&self) -> bool {
-        self.special.is_empty()
-    }
-
-    pub(crate) fn inhibitors(&self, transition: TransitionId) -> impl Iterator<Item = (PlaceId, u64)> + Clone + '_ {
-        self.special.get(&transition).into_iter().flat_map(|arcs| arcs.inhibitors.iter())
-    }
-
-    pub(crate) fn resets(&self, transition: TransitionId) -> impl Iterator<Item = PlaceId> + Clone + '_ {
-        self.special.get(&transition).into_iter().flat_map(|arcs| arcs.resets.places())
-    }
-
-    /// The places at the other ends of all its arcs, some perhaps twice.
-    pub(crate) fn touched(&self, transition: TransitionId) -> impl Iterator<Item = PlaceId> + Clone + '_ {
-        let special = self.inhibitors(transition).map(|(place, _)| place).chain(self.resets(transition));
-        self.pre[transition].places().chain(self.post[transition].places()).chain(special)
-    }
-
-    /// Per place, whether an inhibitor arc tests it.
-    pub(crate) fn tested(&self) -> Vec<bool> {
-        let mut is_tested = vec![false; self.place_count()];
-        self.special.values().flat_map(|arcs| arcs.inhibitors.places()).for_each(|place| is_tested[place] = true);
-        is_tested
-    }
-
-    /// The places of which a transition's device must know the true level: those that it takes from or tests, and the
-    /// tested ones that it fills, since a token on its way would fool the test.
-    pub(crate) fn claimed<'a>(
-        &'a self,
-        transition: TransitionId,
-        is_tested: &'a [bool],
-    ) -> impl Iterator<Item = PlaceId> + 'a {
-        let filled = self.post[transition].places().filter(|&place| is_tested[place]);
-        self.pre[transition].places().chain(self.inhibitors(transition).map(|(place, _)| place)).chain(filled)
-    }
-
-    /// A place that holds too many tokens for the transition, with the weight of its arc.
-    pub(crate) fn inhibitor_at(&self, marking: &[u64], transition: TransitionId) -> Option<(PlaceId, u64)> {
-        self.inhibitors(transition).find(|&(place, weight)| marking[place] >= weight)
-    }
-
-    pub(crate) fn is_enabled(&self, marking: &[u64], transition: TransitionId) -> bool {
-        self.pre[transition].iter().all(|(place, weight)| marking[place] >= weight)
-            && self.inhibitor_at(marking, transition).is_none()
-    }
-
-    /// The marking that a run leads to, as far as it can fire.
-    pub(crate) fn after(&self, run: impl IntoIterator<Item = TransitionId>) -> Marking {
-        let mut marking = self.initial.clone();
-        let _ = run.into_iter().try_for_each(|transition| self.fire(&mut marking, transition));
-        marking
-    }
-
-    /// Fails, leaving `marking` undefined, if the transition is not enabled or a count overflows.
-    pub(crate) fn fire(&self, marking: &mut [u64], transition: TransitionId) -> Result<(), Overflow> {
-        self.inhibitor_at(marking, transition).map_or(Ok(()), |_| Err(Overflow))?;
-        for (place, weight) in self.pre[transition].iter() {
-            marking[place] = marking[place].checked_sub(weight).ok_or(Overflow)?;
-        }
-        self.resets(transition).for_each(|place| marking[place] = 0);
-        for (place, weight) in self.post[transition].iter() {
-            marking[place] = marking[place].checked_add(weight).ok_or(Overflow)?;
-        }
-        Ok(())
-    }
-
-    /// The column of the incidence matrix, without its zeros. It does not hold for a place that is reset.
-    pub(crate) fn effect(&self, transition: TransitionId) -> impl Iterator<Item = (PlaceId, i128)> + '_ {
-        let (pre, post) = (&self.pre[transition], &self.post[transition]);
-        let inputs = pre.iter().map(|(place, weight)| (place, i128::from(post.weight(place)) - i128::from(weight)));
-        let outputs = post.iter().filter(|&(place, _)| pre.weight(place) == 0);
-        inputs.chain(outputs.map(|(place, weight)| (place, i128::from(weight)))).filter(|&(_, change)| change != 0)
-    }
-
-    pub(crate) fn consumers(&self) -> Vec<Vec<TransitionId>> {
-        self.by_place(&self.pre)
-    }
-
-    pub(crate) fn producers(&self) -> Vec<Vec<TransitionId>> {
-        self.by_place(&self.post)
-    }
-
-    fn by_place(&self, side: &[Bag]) -> Vec<Vec<TransitionId>> {
-        let mut table = vec![Vec::new(); self.place_count()];
-        for transition in self.transitions() {
-            for place in side[transition].places() {
-                table[place].push(transition);
-            }
-        }
-        table
-    }
-
-    /// Whether some place that nothing takes from has filled, and each of the others is empty or as it started.
-    pub(crate) fn looks_finished(&self, marking: &[u64]) -> bool {
-        let is_settled = |place: PlaceId| [0, self.initial[place]].contains(&marking[place]);
-        self.pre.iter().flat_map(Bag::places).all(is_settled)
-            && self.places().any(|place| marking[place] > self.initial[place])
-    }
-
-    /// No place has two output transitions.
-    pub(crate) fn is_choice_free(&self) -> bool {
-        let mut taken = vec![false; self.place_count()];
-        self.pre.iter().flat_map(Bag::places).all(|place| !std::mem::replace(&mut taken[place], true))
-    }
-
-    /// No transition has two input places.
-    pub(crate) fn is_join_free(&self) -> bool {
-        self.pre.iter().all(|pre| pre.len() <= 1)
-    }
-}

@@ -48,7 +48,11 @@ fn each_editors_file_is_the_net_that_it_shows() {
                 "pr {load \\{a\\}} > unload",
             ],
         ),
-        (NDR, Format::Ndr, &["tr turn : uncontrollable ]1,4[ idle 7?2 -> idle", "pl 7 : buffer (2)", "pr turn > rest"]),
+        (
+            NDR,
+            Format::Ndr,
+            &["tr turn : uncontrollable ]0,3[ idle {7}?2 -> idle", "pl {7} : buffer (2)", "pr turn > rest"],
+        ),
     ];
     for (model, format, lines) in nets {
         assert_eq!(Model::read("named.wrongly", model.as_bytes()).unwrap().format(), format);
@@ -203,28 +207,6 @@ fn files_as_people_save_them_give_the_same_result() {
         .iter()
         .enumerate()
         .for_each(|(index, bytes)| assert_eq!(convert(bytes, Format::Iso).text, expected, "variant {index}"));
-}
-
-#[test]
-fn special_arcs_are_refused_by_name_in_every_spelling() {
-    for kind in ["inhibitor", "reset", "stopwatch"] {
-        let spellings = [
-            format!("><type value=\"{kind}\"/></arc>"),
-            format!(" type=\"{kind}\"/>"),
-            format!("><type><text>{kind}</text></type></arc>"),
-            format!("><arctype><text>{kind}</text></arctype></arc>"),
-            format!("><arctype>{kind}</arctype></arc>"),
-        ];
-        for spelling in spellings {
-            let (code, message) = refusal(PAGES.replace("target=\"back\"/>", &format!("target=\"back\"{spelling}")));
-            assert!(code == "LN104" && message.contains(kind), "{spelling}");
-        }
-    }
-    for (sign, kind) in [("?-1", "inhibitor"), ("**", "reset"), ("!1", "stopwatch"), ("!-1", "stopwatch inhibitor")] {
-        for model in [format!("tr t p{sign} -> q"), format!("p 1 1 p 0 n\nt 2 2 t 0 w n\ne p t {sign} n")] {
-            assert!(refusal(model).1.contains(&format!("the {kind} arc")));
-        }
-    }
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn a_rule_is_given_in_the_users_names_with_what_it_holds_and_prevents() {
         "name": "monitor1", "device": "plc", "rule": RULE, "weights": {"gear_on_lathe": 1, "shaft_on_mill": 1}, "bound": 1,
         "holds": ["turn_gear", "mill_shaft"],
         "prevents": {
-            "trace": ["turn_gear", "mill_shaft"],
+            "trace": ["mill_shaft", "turn_gear"],
             "lost": ["turn_gear", "mill_gear", "ship_gear", "mill_shaft", "turn_shaft", "ship_shaft"],
         },
     });
@@ -60,7 +60,7 @@ fn a_rule_is_given_in_the_users_names_with_what_it_holds_and_prevents() {
     let report = render(&design, Artifact::Report).replace("&#60;", "<").replace("&lt;", "<");
     let summary = Folder::with("m.net", WORKSHOP).run("synth m.net").stdout;
     for text in [render(&design, Artifact::StructuredText), render(&design, Artifact::Rust), report, summary] {
-        for part in [RULE, "turn_gear and mill_shaft", "the deadlock after turn_gear mill_shaft"] {
+        for part in [RULE, "turn_gear and mill_shaft", "the deadlock after mill_shaft turn_gear"] {
             assert!(text.contains(part), "{part} is not in\n{text}");
         }
     }
@@ -137,7 +137,7 @@ fn the_shortest_forced_run_is_shown_with_the_tokens_that_help() {
         .replace("(3)", "(1)");
     let reply = json("synth", model);
     let text = message(&reply);
-    assert!(text.starts_with("LN405") && text.contains("after `turn_gear`, the uncontrollable `mill_shaft`"), "{text}");
+    assert!(text.starts_with("LN405") && text.contains("after `mill_shaft`, the uncontrollable `turn_gear`"), "{text}");
     // With one part of each kind, a second unit of either machine leaves a way out.
     assert!([json!({"lathe": 1}), json!({"mill": 1})].contains(&reply["extra_tokens"]), "{reply}");
 }
@@ -160,7 +160,7 @@ fn parts_that_share_nothing_each_get_their_rules() {
         .collect();
     let reply = json("synth", WORKSHOP.to_owned() + &arcs);
     let rules: Vec<&Value> = reply["monitors"].as_array().unwrap().iter().map(|monitor| &monitor["rule"]).collect();
-    assert_eq!(rules, [RULE, "GEAR_on_LATHE + SHAFT_on_MILL <= 1"]);
+    assert_eq!(rules, ["GEAR_on_LATHE + SHAFT_on_MILL <= 1", RULE]);
     assert_eq!(reply["freedom"], json!({"kept": 7 * 7, "best": 7 * 7, "plant": 8 * 8}));
 }
 

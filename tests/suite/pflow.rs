@@ -56,8 +56,7 @@ fn synth_answers_in_the_same_format_and_check_finds_it_in_folders() {
 #[test]
 fn what_would_change_the_net_is_never_skipped() {
     for (from, to, code) in [
-        ("<type>read</type>", "<type>inhibitor</type>", "LN104"),
-        ("<type>read</type>", "<type>reset</type>", "LN104"),
+        ("<type>read</type>", "<type>transfer</type>", "LN104"),
         ("<tokens>4</tokens>", "<tokens>4.5</tokens>", "LN103"),
         ("<tokens>4</tokens>", "<tokens>-4</tokens>", "LN103"),
         ("<tokens>4</tokens>", "<tokens>4</tokens><tokens>5</tokens>", "LN103"),

@@ -41,6 +41,8 @@ fn check_refusal(mut plant: Net, error: &Error, has_controller: bool, devices: u
         match found.code() {
             "LN403" => assert!(!has_controller, "{error}"),
             "LN405" => assert!(!has_controller && has_uncontrollables, "{error}"),
+            "LN408" => assert!(!has_controller && !plant.limits.is_empty(), "{error}"),
+            "LN409" => assert!(!has_controller && plant.end.is_some(), "{error}"),
             "LN406" => assert!(devices > 1 && has_uncontrollables, "{error}"),
             _ => panic!("{error}"),
         }
@@ -59,6 +61,12 @@ fn check_refusal(mut plant: Net, error: &Error, has_controller: bool, devices: u
 fn one_device_gets_exactly_the_best_controller() {
     let tally = tally(plants(2), |seed| check(cells::plant(seed, seed % 2 == 0, 1)));
     assert!(["live", "monitors", "guards", "LN403", "LN405"].iter().all(|outcome| tally[outcome] > 0));
+}
+
+#[test]
+fn limits_inhibitors_open_ends_and_an_end_get_exactly_the_best_controller() {
+    let tally = tally(plants(1), |seed| check(cells::plant_with_rules(seed)));
+    assert!(["live", "monitors", "LN403", "LN405", "LN408", "LN409"].iter().all(|outcome| tally[outcome] > 0));
 }
 
 #[test]

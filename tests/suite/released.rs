@@ -1,8 +1,9 @@
 //! The files in `released/` were written by the first release, commit 267da3b, and must open in every later one.
 
-use livenet::{Artifact, Format, Model, Strategy};
+use livenet::{Format, Model, Strategy};
 
 use crate::support::naive::Net;
+use crate::support::oracle::{Oracle, same_sequences};
 use crate::support::*;
 
 fn released(name: &str) -> String {
@@ -20,7 +21,9 @@ fn enriched_files_keep_their_labels_and_give_the_same_controller() {
             options.dialect = Some(Format::Iso);
             let design = model.synthesize(&options).unwrap();
             assert!(design.warnings().is_empty());
-            assert_eq!(Net::parse(&render(&design, Artifact::ClosedLoop)), Net::parse(&closed), "{name} {file}");
+            let plant = Net::parse(&plant);
+            let [now, then] = [closed_loop(&design), Net::parse(&closed)].map(|closed| Oracle::new(&plant, closed));
+            assert!(same_sequences(&now, &then), "{name} {file}");
         }
     }
 }

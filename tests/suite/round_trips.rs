@@ -7,7 +7,8 @@ use crate::formats::{NDR, NET, PAGES, PFLOW, PIPE, PROM};
 use crate::support::naive::Net;
 use crate::support::*;
 
-const FORMATS: [Format; 6] = [Format::Iso, Format::Pipe, Format::Tina, Format::Net, Format::Ndr, Format::Pflow];
+pub const FORMATS: [Format; 7] =
+    [Format::Iso, Format::Prom, Format::Pipe, Format::Tina, Format::Net, Format::Ndr, Format::Pflow];
 pub const AWKWARD: [&str; 22] = [
     "step",
     "STEP",

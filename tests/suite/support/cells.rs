@@ -123,3 +123,32 @@ impl Builder {
         (0..size).map(|_| (self.random.usize(..self.net.places.len()), 1)).collect()
     }
 }
+
+/// A plant on one device with some of: limits, inhibitor arcs, a store opened into a source and a sink, and an end.
+pub fn plant_with_rules(seed: u64) -> Net {
+    let (mut net, mut random) = (plant(seed, seed.is_multiple_of(2), 1), Rng::with_seed(!seed));
+    let empty: Vec<usize> = (0..net.places.len()).filter(|&place| net.marking[place] == 0).collect();
+    let Some(&first) = empty.first() else { return net };
+    if random.u8(..4) == 0 && first > 0 {
+        // The place before a product's first stage is its store.
+        net.marking[first - 1] = 0;
+        net.transitions.iter_mut().for_each(|step| (step.pre[first - 1], step.post[first - 1]) = (0, 0));
+        net.limits.push((vec![(first, 1)], random.i64(1..=2)));
+    }
+    for _ in 0..random.usize(..3) {
+        let mut places = random.choose_multiple(empty.iter().copied(), 3);
+        places.sort_unstable();
+        let weights =
+            places.into_iter().enumerate().map(|(at, place)| (place, [1, 2, 1, -1][random.usize(..2 + at.min(1) * 2)]));
+        net.limits.push((weights.collect(), random.i64(1..=3)));
+    }
+    for _ in 0..random.usize(..3) {
+        let (transition, place) = (random.usize(..net.transitions.len()), empty[random.usize(..empty.len())]);
+        net.transitions[transition].inhibitors = vec![(place, random.i64(1..=2))];
+    }
+    if random.u8(..3) == 0 {
+        let reachable = net.explore(2_000).map_or(Vec::new(), |graph| graph.states);
+        net.end = random.choice(reachable).filter(|end| end.iter().any(|&tokens| tokens > 0));
+    }
+    net
+}

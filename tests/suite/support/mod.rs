@@ -70,6 +70,13 @@ pub fn resources() -> Vec<Resource> {
     include_str!("../../../fixtures/resources/EXPECTED.tsv").lines().skip(1).map(row).collect()
 }
 
+/// The rows of `fixtures/rules/EXPECTED.tsv`: each plant with the markings that its best controller keeps.
+pub fn rules() -> impl Iterator<Item = (String, usize)> {
+    let rows = include_str!("../../../fixtures/rules/EXPECTED.tsv").lines().skip(1);
+    rows.map(|row| row.split_once(".pnml\t").unwrap())
+        .map(|(name, best)| (format!("rules/{name}"), best.parse().unwrap()))
+}
+
 pub fn options(strategy: Strategy) -> Options {
     let mut options = Options::default();
     options.strategy = strategy;
@@ -121,7 +128,11 @@ fn designs_with_rules() -> Vec<(String, naive::Net, Design)> {
             let text = fixture(&row.name);
             (row.name, naive::Net::parse(&text), synthesize(&text, Strategy::Auto).unwrap())
         });
-    let mut designs: Vec<_> = known.collect();
+    let with_requirements = rules().filter(|&(_, best)| (1..300).contains(&best)).map(|(name, _)| {
+        let text = fixture(&name);
+        (name, naive::Net::parse(&text), synthesize(&text, Strategy::Auto).unwrap())
+    });
+    let mut designs: Vec<_> = known.chain(with_requirements.filter(|design| design.1.end.is_none())).collect();
     let mut wanted = [["monitor1:"; 6].as_slice(), &["guard:"; 3], &["permit:"; 4]].concat();
     for seed in 0.. {
         let plant = cells::plant(seed, true, if seed % 2 == 0 { 1 } else { 3 });

@@ -2,11 +2,17 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+/// Places with weights.
+pub type Sum = Vec<(usize, i64)>;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Transition {
     pub name: String,
     pub pre: Vec<i64>,
     pub post: Vec<i64>,
+    /// It needs fewer tokens than these.
+    pub inhibitors: Sum,
+    pub resets: Vec<usize>,
     pub uncontrollable: bool,
     pub optional: bool,
     pub device: Option<String>,
@@ -18,7 +24,12 @@ pub struct Net {
     pub agents: Vec<Option<String>>,
     pub marking: Vec<i64>,
     pub transitions: Vec<Transition>,
+    pub limits: Vec<(Sum, i64)>,
+    pub end: Option<Vec<i64>>,
 }
+
+/// The edge from the end to the start. With it, what was asked of a net with an end is that it be live.
+pub const RESTART: usize = usize::MAX;
 
 pub struct Graph {
     pub states: Vec<Vec<i64>>,
@@ -35,7 +46,7 @@ impl Net {
         let elements = |tag: &str| -> Vec<&str> {
             pnml.split(&format!("<{tag} "))
                 .skip(1)
-                .map(|rest| rest.split(&format!("</{tag}>")).next().unwrap())
+                .map(|rest| rest.split(&format!("</{tag}>")).next().unwrap().split("</page>").next().unwrap())
                 .collect()
         };
         let attribute = |element: &str, name: &str| between(element, &format!("{name}=\""), "\"").unwrap().to_owned();
@@ -57,6 +68,7 @@ impl Net {
                 uncontrollable: transition.contains("<uncontrollable/>"),
                 optional: transition.contains("<optional/>"),
                 device: between(transition, "<device name=\"", "\"").map(str::to_owned),
+                ..Transition::default()
             });
         }
         for arc in elements("arc") {
@@ -69,9 +81,39 @@ impl Net {
                 (net.place(&target), net.transition(&source))
             };
             let transition = &mut net.transitions[transition];
-            (if is_input { &mut transition.pre } else { &mut transition.post })[place] += weight;
+            if arc.contains("\"inhibitor\"") {
+                transition.inhibitors.push((place, weight));
+            } else if arc.contains("\"reset\"") {
+                transition.resets.push(place);
+            } else {
+                (if is_input { &mut transition.pre } else { &mut transition.post })[place] += weight;
+            }
         }
+        for rest in pnml.split("<limit>").skip(1) {
+            let (sum, bound) = rest.split_once("</").unwrap().0.split_once(" &lt;= ").unwrap();
+            net.limits.push((net.sum(sum), bound.parse().unwrap()));
+        }
+        net.end = between(pnml, "<final>", "<").map(|sum| {
+            let mut end = vec![0; net.places.len()];
+            net.sum(sum).into_iter().for_each(|(place, tokens)| end[place] = tokens);
+            end
+        });
         net
+    }
+
+    /// Reads `a + 2*b - c`.
+    fn sum(&self, text: &str) -> Sum {
+        let term = |term: &str| {
+            let (sign, term) = term.strip_prefix('-').map_or((1, term), |term| (-1, term));
+            let (weight, place) = term.split_once('*').unwrap_or(("1", term));
+            (self.place(place), sign * weight.parse::<i64>().unwrap())
+        };
+        text.replace(" - ", " + -").split(" + ").map(term).collect()
+    }
+
+    fn write_sum(&self, sum: impl Iterator<Item = (usize, i64)>) -> String {
+        let terms = sum.filter(|term| term.1 != 0).map(|(place, weight)| format!("{weight}*{}", self.places[place]));
+        terms.collect::<Vec<_>>().join(" + ").replace("+ -", "- ")
     }
 
     pub fn to_pnml(&self) -> String {
@@ -84,7 +126,7 @@ impl Net {
                 "<place id=\"{place}\"><initialMarking><text>{tokens}</text></initialMarking>\n{label}\n</place>"
             ));
         }
-        for Transition { name, pre, post, uncontrollable, optional, device } in &self.transitions {
+        for Transition { name, pre, post, inhibitors, resets, uncontrollable, optional, device } in &self.transitions {
             let labels = [
                 uncontrollable.then(|| own("<uncontrollable/>")),
                 optional.then(|| own("<optional/>")),
@@ -94,15 +136,29 @@ impl Net {
                 "<transition id=\"{name}\">{}</transition>",
                 String::from_iter(labels.into_iter().flatten())
             ));
+            let mut arc = |source: &str, target: &str, weight: i64, kind: &str| {
+                let id = lines.len();
+                lines.extend((weight > 0).then(|| format!("<arc id=\"arc{id}\" source=\"{source}\" target=\"{target}\"><inscription><text>{weight}</text></inscription>{kind}</arc>")));
+            };
             for (place, (taken, given)) in self.places.iter().zip(pre.iter().zip(post)) {
-                for (source, target, weight) in
-                    [(place, name, taken), (name, place, given)].into_iter().filter(|arc| *arc.2 > 0)
-                {
-                    lines.push(format!("<arc id=\"arc{}\" source=\"{source}\" target=\"{target}\"><inscription><text>{weight}</text></inscription></arc>", lines.len()));
-                }
+                arc(place, name, *taken, "");
+                arc(name, place, *given, "");
             }
+            inhibitors
+                .iter()
+                .for_each(|&(place, weight)| arc(&self.places[place], name, weight, "<type value=\"inhibitor\"/>"));
+            resets.iter().for_each(|&place| arc(&self.places[place], name, 1, "<type value=\"reset\"/>"));
         }
-        lines.join("\n") + "\n</page></net></pnml>\n"
+        lines.push("</page>".to_owned());
+        for (sum, bound) in &self.limits {
+            lines.push(own(&format!("<limit>{} &lt;= {bound}</limit>", self.write_sum(sum.iter().copied()))));
+        }
+        lines.extend(
+            self.end
+                .iter()
+                .map(|end| own(&format!("<final>{}</final>", self.write_sum(end.iter().copied().enumerate())))),
+        );
+        lines.join("\n") + "</net></pnml>\n"
     }
 
     pub fn place(&self, name: &str) -> usize {
@@ -122,25 +178,31 @@ impl Net {
         device.as_deref().or(agent).unwrap_or("the one device")
     }
 
-    /// The transitions that must stay live.
+    /// The transitions that must stay live, and [`RESTART`] if there is an end.
     pub fn required(&self) -> impl Iterator<Item = usize> {
-        (0..self.transitions.len()).filter(|&transition| !self.transitions[transition].optional)
+        let transitions = (0..self.transitions.len()).filter(|&transition| !self.transitions[transition].optional);
+        transitions.chain(self.end.iter().map(|_| RESTART))
     }
 
     pub fn fire(&self, marking: &[i64], transition: usize) -> Option<Vec<i64>> {
-        let Transition { pre, post, .. } = &self.transitions[transition];
-        marking
-            .iter()
-            .zip(pre)
-            .all(|(has, needs)| has >= needs)
-            .then(|| (0..marking.len()).map(|place| marking[place] - pre[place] + post[place]).collect())
+        let Transition { pre, post, inhibitors, resets, .. } = &self.transitions[transition];
+        let is_enabled = marking.iter().zip(pre).all(|(has, needs)| has >= needs)
+            && inhibitors.iter().all(|&(place, weight)| marking[place] < weight);
+        let left = |place: usize| if resets.contains(&place) { 0 } else { marking[place] - pre[place] };
+        is_enabled.then(|| (0..marking.len()).map(|place| left(place) + post[place]).collect())
     }
 
+    pub fn breaks_a_limit(&self, marking: &[i64]) -> bool {
+        let value = |sum: &Sum| sum.iter().map(|&(place, weight)| weight * marking[place]).sum::<i64>();
+        self.limits.iter().any(|(sum, bound)| value(sum) > *bound)
+    }
+
+    /// A marking that breaks a limit has no successor, and the end leads back to the start.
     pub fn explore(&self, limit: usize) -> Option<Graph> {
         let mut graph = Graph { states: vec![self.marking.clone()], edges: Vec::new() };
         let mut numbers = HashMap::from([(self.marking.clone(), 0)]);
         while let Some(marking) = graph.states.get(graph.edges.len()).cloned() {
-            let successors = (0..self.transitions.len())
+            let successors = (0..if self.breaks_a_limit(&marking) { 0 } else { self.transitions.len() })
                 .filter_map(|transition| Some((transition, self.fire(&marking, transition)?)));
             let mut number = |next: Vec<i64>| {
                 *numbers.entry(next.clone()).or_insert_with(|| {
@@ -148,7 +210,9 @@ impl Net {
                     graph.states.len() - 1
                 })
             };
-            let edges = successors.map(|(transition, next)| (transition, number(next))).collect();
+            let restart =
+                (self.end.as_ref() == Some(&marking) && !self.breaks_a_limit(&marking)).then_some((RESTART, 0));
+            let edges = successors.map(|(transition, next)| (transition, number(next))).chain(restart).collect();
             graph.edges.push(edges);
             if graph.states.len() > limit {
                 return None;
@@ -171,9 +235,9 @@ impl Net {
                 good = can_reach(&graph.edges, &good, |fired| fired == transition);
             }
             for (state, edges) in graph.edges.iter().enumerate() {
-                good[state] &= edges
-                    .iter()
-                    .all(|&(transition, target)| good[target] || !self.transitions[transition].uncontrollable);
+                good[state] &= edges.iter().all(|&(transition, target)| {
+                    good[target] || transition == RESTART || !self.transitions[transition].uncontrollable
+                });
             }
         }
         let (mut kept, mut open) = (BTreeSet::new(), vec![0]);
@@ -220,7 +284,12 @@ impl Net {
         let mut owners: Vec<Option<&str>> = vec![None; closed.places.len()];
         for _ in 0..originals.len().min(50) {
             for (copy, original) in closed.transitions.iter().zip(&originals) {
-                let inputs: Vec<usize> = (0..owners.len()).filter(|&place| copy.pre[place] > 0).collect();
+                let tests = |transition: &Transition, place| transition.inhibitors.iter().any(|arc| arc.0 == place);
+                let is_tested = |place| closed.transitions.iter().any(|other| tests(other, place));
+                let is_input = |&place: &usize| {
+                    copy.pre[place] > 0 || tests(copy, place) || copy.post[place] > 0 && is_tested(place)
+                };
+                let inputs: Vec<usize> = (0..owners.len()).filter(is_input).collect();
                 if let Some(agent) =
                     original.map(|own| self.device_of(own)).or(inputs.iter().find_map(|&place| owners[place]))
                 {
@@ -235,8 +304,18 @@ impl Net {
                 }
             }
         }
-        let graph = closed.explore(2_000_000).expect("the closed loop is too large");
-        let everywhere = vec![true; graph.states.len()];
+        let closed = &Net { limits: Vec::new(), end: None, ..closed.clone() };
+        let mut graph = closed.explore(2_000_000).expect("the closed loop is too large");
+        for (marking, edges) in graph.states.iter().zip(&mut graph.edges) {
+            let marking = &marking[..self.places.len()];
+            assert!(!self.breaks_a_limit(marking), "{marking:?} breaks a limit");
+            let mut fired = edges.iter().filter_map(|edge| originals[edge.0]);
+            assert!(fired.all(|own| self.fire(marking, own).is_some()), "an inhibitor arc is lost");
+            edges.extend((self.end.as_deref() == Some(marking)).then_some((originals.len(), 0)));
+        }
+        let (originals, everywhere) = ([originals, vec![Some(RESTART)]].concat(), vec![true; graph.states.len()]);
+        let finishes = || can_reach(&graph.edges, &everywhere, |copy| originals[copy] == Some(RESTART)) == everywhere;
+        assert!(self.end.is_none() || finishes(), "the end can be lost");
         for (own, transition) in self.transitions.iter().enumerate() {
             assert!(
                 transition.optional

@@ -71,9 +71,28 @@ impl<'a> Oracle<'a> {
             edges.push(out);
         }
         let everywhere = vec![true; states.len()];
-        for transition in self.plant.required().filter(|_| edges.len() == states.len()) {
+        for transition in self.plant.required().filter(|_| edges.len() == states.len() && self.plant.end.is_none()) {
             assert_eq!(can_reach(&edges, &everywhere, |fired| fired == transition), everywhere);
         }
         edges.len() == states.len()
     }
+}
+
+/// Whether two closed loops, each with its nodes in the order of its plant, permit the same sequences of transitions.
+pub fn same_sequences(first: &Oracle<'_>, second: &Oracle<'_>) -> bool {
+    let in_second = |transition: usize| second.plant.transition(&first.plant.transitions[transition].name);
+    let mut open = vec![(first.start(), second.start())];
+    let mut seen = BTreeSet::from_iter(open.clone());
+    while let Some((one, other)) = open.pop() {
+        let permitted = first.permitted(&one);
+        if BTreeSet::from_iter(permitted.iter().copied().map(in_second))
+            != BTreeSet::from_iter(second.permitted(&other))
+        {
+            return false;
+        }
+        let next =
+            permitted.into_iter().map(|fired| (first.after(&one, fired), second.after(&other, in_second(fired))));
+        open.extend(next.filter(|pair| seen.insert(pair.clone())));
+    }
+    true
 }

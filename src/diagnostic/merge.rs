@@ -1,8 +1,10 @@
 //! Diagnostics as they are found. One cause gives one diagnostic, however many elements show it.
 
+use super::Diagnostic;
 use super::words::count;
-use super::{Diagnostic, MAX_FAULTS};
 
+/// A stage stops after so many faults, which then mostly repeat one cause.
+pub(crate) const MAX_FAULTS: usize = 100;
 /// So many elements are shown for one cause.
 const SHOWN: usize = 3;
 

@@ -1,0 +1,58 @@
+//! The findings with which a stage fails.
+
+use std::sync::Arc;
+
+use super::{Diagnostic, Source};
+
+/// Why a model could not be read, controlled or written.
+#[derive(Clone)]
+pub struct Error {
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) extra_tokens: Vec<(String, u64)>,
+    /// No smaller total of extra tokens would do.
+    pub(crate) fewest: bool,
+}
+
+impl Error {
+    pub(crate) fn within(mut self, source: &Arc<Source>) -> Self {
+        self.diagnostics = self.diagnostics.into_iter().map(|diagnostic| diagnostic.within(source)).collect();
+        self
+    }
+
+    /// At least one error, and any warnings found on the way.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Where no controller exists: ids of buffers, with the tokens that would make one exist.
+    pub fn extra_tokens(&self) -> &[(String, u64)] {
+        &self.extra_tokens
+    }
+}
+
+impl From<Vec<Diagnostic>> for Error {
+    fn from(diagnostics: Vec<Diagnostic>) -> Self {
+        Self { diagnostics, extra_tokens: Vec::new(), fewest: false }
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        vec![diagnostic].into()
+    }
+}
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.diagnostics.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))
+    }
+}
+
+/// The same as `Display`, since `?` in a build script's `main` prints this.
+impl std::fmt::Debug for Error {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, out)
+    }
+}
+
+impl std::error::Error for Error {}
