@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Checks a livenet binary against the reference material in ../shared.
 
-    reference.py LIVENET [nets] [drawn] [resources] [permissive] [corpus] [contest] [schemas]
+    reference.py LIVENET [nets] [drawn] [resources] [rules] [permissive] [corpus] [contest] [schemas]
 """
 import csv
 import json
@@ -108,6 +108,15 @@ def check_best(row: Row, out: Path) -> float:
     return 0 if row["monitors"] == "-" else int(verdict["monitors"])
 
 
+def check_rules(row: Row, out: Path) -> None:
+    plant, best = SHARED / "rules" / row["file"], int(row["best_controller"])
+    if best > 0:
+        assert judged(plant, out, "auto")["plant_markings"] == best
+        return
+    status, reply = livenet("synth", plant, "-o", out)
+    assert status == 1 and codes(reply)[-1].startswith("LN4"), reply
+
+
 def check_across_devices(row: Row, out: Path) -> float:
     verdict = judged(SHARED / row["file"], out, "auto")
     assert verdict["best"] == int(row["best_controller"]), verdict
@@ -129,8 +138,9 @@ def shape(model: Path, out: Path) -> tuple[list[str], list[str]]:
     index = {line[1]: number for number, line in enumerate(places)}
 
     def arc(word: str) -> str:
-        name, _, weight = word.rpartition("*") if word not in index else (word, "", "1")
-        return f"{index[name]}*{weight}"
+        parts = re.fullmatch(r"(.*?)(\*\*|\*\d+|\?-\d+|)", word)
+        assert parts, word
+        return f"{index[parts[1]]}{parts[2]}"
 
     sides = [(line[2 : line.index("->")], line[line.index("->") + 1 :]) for line in words if line[0] == "tr"]
     return [" ".join(line[2:]) for line in places], [f"{sorted(map(arc, pre))}{sorted(map(arc, post))}" for pre, post in sides]
@@ -139,7 +149,9 @@ def shape(model: Path, out: Path) -> tuple[list[str], list[str]]:
 def check_corpus(row: Row, out: Path) -> None:
     model = SHARED / "corpus" / row["file"]
     status, reply = livenet("analyze", model)
-    if row["expect"] == "refuse" or (row["expect"] == "either" and status == 1):
+    is_special = "inhibitor" in row["features"] or "reset" in row["features"]
+    must_read = row["expect"] == "read" or (is_special and not any(f"REFUSE:{cause}" in row["features"] for cause in CAUSES))
+    if not must_read and (row["expect"] == "refuse" or status == 1):
         assert status == 1 and all(found["line"] for found in reply["diagnostics"]), reply
         wanted = {code for cause, code in CAUSES.items() if f"REFUSE:{cause}" in row["features"]} or {"LN104"}
         assert row["expect"] == "either" or wanted <= set(codes(reply)), reply
@@ -149,11 +161,17 @@ def check_corpus(row: Row, out: Path) -> None:
     for name, dialect in OUTPUTS:
         first, second = out / f"first-{name}", out / f"second-{name}"
         status, reply = livenet("convert", model, "-o", first, "--dialect", dialect)
-        if "LN601" in codes(reply) and int(row["tokens"]) >= 2**31:
+        if "LN601" in codes(reply) and int(row["tokens"]) >= 2**31 or "LN605" in codes(reply) and dialect == "pipe":
             continue
         assert status == 0 and shape(first, out) == original, (name, reply)
         assert livenet("convert", first, "-o", second)[0] == 0 and first.read_bytes() == second.read_bytes(), name
-    validate(out / "first-iso.pnml")
+    if not is_special:
+        validate(out / "first-iso.pnml")
+
+
+def check_valid(row: Row, out: Path) -> None:
+    if livenet("convert", SHARED / row["file"], "-o", out / "iso.pnml", "--dialect", "iso")[0] == 0:
+        validate(out / "iso.pnml")
 
 
 def check_contest(row: Row, _: Path) -> None:
@@ -221,7 +239,7 @@ def check_monitors(folder: str) -> None:
 
 
 def main() -> int:
-    wanted = sys.argv[2:] or ["nets", "drawn", "resources", "permissive", "corpus", "contest", "schemas"]
+    wanted = sys.argv[2:] or ["nets", "drawn", "resources", "rules", "permissive", "corpus", "contest", "schemas"]
     controllable = [row for row in rows("nets") if int(row["best_controller"]) > 0]
     if "nets" in wanted:
         each(check_net, rows("nets"))
@@ -230,6 +248,8 @@ def main() -> int:
     for folder in ("drawn", "resources"):
         if folder in wanted:
             check_monitors(folder)
+    if "rules" in wanted:
+        each(check_rules, rows("rules"))
     if "permissive" in wanted:
         each(check_permissive, [row for row in controllable if not row["file"].startswith("random/")])
         repairable = [row for row in controllable if row["file"].startswith("random/") and row["live"] == "false"]
@@ -244,6 +264,7 @@ def main() -> int:
     if "schemas" in wanted:
         files = [f"nets/{row['file']}" for row in controllable] + UNLABELLED
         each(check_schemas, [{"file": file} for file in files])
+        each(check_valid, [{"file": f"{folder}/{row['file']}"} for folder in ("typed", "field") for row in rows(folder)])
     return int(any(FAILURES))
 
 

@@ -20,6 +20,8 @@ use crate::{Artifact, Options, Output};
 const SUBNETS_SHOWN: usize = 6;
 const RULES_SHOWN: usize = 20;
 const STEPS_SHOWN: usize = 24;
+/// The files of a larger model are made one after the other, so that only one is in memory.
+const MANY_NODES: usize = 100_000;
 
 pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
     show_stage(progress, "reading");
@@ -67,7 +69,8 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
         let staged = (!args.check).then(|| Staged::new(path, &text, &args.input.model)).transpose()?;
         Ok((staged, warnings, args.check.then(|| stale::compare(artifact, path, &text, fingerprint)).flatten()))
     };
-    let prepared: Vec<_> = artifacts.par_iter().zip(&files).with_max_len(1).map(prepare).collect();
+    let in_turn = if model.drawn.nodes().count() > MANY_NODES { files.len() } else { 1 };
+    let prepared: Vec<_> = artifacts.par_iter().zip(&files).with_min_len(in_turn).with_max_len(1).map(prepare).collect();
     let mut differences = Vec::new();
     // Every file is complete before the first is moved into place.
     for (staged, warnings, difference) in prepared.into_iter().collect::<Result<Vec<_>, _>>()? {

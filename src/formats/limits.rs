@@ -7,8 +7,9 @@ use crate::document::Document;
 
 /// Per MiB of memory.
 const BYTES: usize = 32 * 1024;
-const NODES: usize = 250;
-const ARCS: usize = 500;
+const NODES: usize = 125;
+const ARCS: usize = 250;
+const DEVICES: usize = 20;
 const ELEMENTS: usize = 2_000;
 /// In bytes. Outputs repeat a name for each of its arcs, so all those repetitions together have a limit too.
 const NAME_LENGTH: usize = 1_000;
@@ -58,6 +59,11 @@ impl InputLimits {
         self.check(nodes, NODES, "nodes", span).and_then(|()| self.check(arcs, ARCS, "arcs", span))
     }
 
+    /// Each gets a block of code.
+    pub(crate) fn check_devices(self, devices: usize, span: Span) -> Result<(), Diagnostic> {
+        self.check(devices, DEVICES, "agents or devices", span)
+    }
+
     pub(super) fn check_names(self, document: &Document) -> Result<(), Diagnostic> {
         let too_long = |length: usize, span: Span| {
             let message =
@@ -84,6 +90,9 @@ impl InputLimits {
             .find(|&(length, _)| length > NAME_LENGTH)
             .and_then(|(length, span)| too_long(length, span))
             .map_or(Ok(()), Err)?;
+        let notes = document.notes.iter().map(|note| note.text.len());
+        let labels = document.nodes().filter_map(|node| Some(node.label.as_ref()?.0.len()));
+        self.check(notes.chain(labels).sum(), BYTES / 8, "bytes of notes and labels", document.span)?;
         let at_arcs = document
             .arcs
             .iter()

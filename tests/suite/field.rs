@@ -33,7 +33,7 @@ fn each_row_says_what_its_note_asks() {
     assert_eq!(said(&json("synth", field("label-with-extra-word.net"))).last(), Some(&"LN405"));
 
     let ran = Folder::with("m.pnml", field("workflow-final-marking.pnml")).run("analyze --states m.pnml");
-    assert_holds(&ran.stdout, &["declared end", "from closed to received"]);
+    assert_holds(&ran.stdout, &["declared end", "from `closed` to `received`"]);
     for command in ["analyze --states", "check", "synth"] {
         let reply = json(command, field("no-tokens.pnml"));
         assert!(
@@ -46,7 +46,7 @@ fn each_row_says_what_its_note_asks() {
 #[test]
 fn a_net_without_transitions_is_not_live() {
     let reply = json("analyze --states", "pl p (1)\n");
-    assert!(said(&reply) == ["LN311"] && reply["live"] != true, "{reply}");
+    assert!(said(&reply) == ["LN301"] && reply["live"] == false, "{reply}");
 }
 
 #[test]
@@ -71,20 +71,25 @@ fn one_cause_gives_one_diagnostic() {
 #[test]
 fn a_bad_position_is_dropped_with_a_warning() {
     for bad in ["NaN", "1e300", "40,5", "Infinity"] {
-        let output = convert(PAGES.replacen("x=\"40\"", &format!("x=\"{bad}\""), 1), Format::Iso);
-        assert!(codes(&output.warnings) == ["LN116"] && !output.text.contains(bad), "{bad}");
+        let model = Model::read("m", PAGES.replacen("x=\"40\"", &format!("x=\"{bad}\""), 1).as_bytes()).unwrap();
+        assert!(
+            codes(model.warnings()) == ["LN116"] && !model.convert(Format::Iso).unwrap().text.contains(bad),
+            "{bad}"
+        );
     }
 }
 
 #[test]
 fn data_that_may_change_firing_is_never_passed_over() {
     let tool = |data: &str| format!("><toolspecific tool=\"other\" version=\"1\">{data}</toolspecific></arc>");
-    for extra in
-        [" priority=\"3\"/>".to_owned(), " test=\"true\"/>".to_owned(), tool("<inhibitor/>"), tool("<kind>test</kind>")]
-    {
+    for extra in [" priority=\"3\"/>".to_owned(), tool("<inhibitor/>"), tool("<kind>test</kind>")] {
         let reply = json("analyze", PAGES.replace("target=\"back\"/>", &format!("target=\"back\"{extra}")));
-        assert_eq!(said(&reply).len(), 1, "{extra}");
+        assert_eq!(said(&reply), ["LN117"], "{extra}");
     }
+    assert_holds(
+        &convert(PAGES.replace("target=\"back\"/>", "target=\"back\" test=\"true\"/>"), Format::Net).text,
+        &["away?1"],
+    );
 }
 
 #[test]
@@ -92,7 +97,7 @@ fn where_pipe_fires_otherwise_a_warning_says_so() {
     let arc = naive::between(PIPE, "<arc ", "</arc>").unwrap();
     let parallel = PIPE.replacen("<arc ", &format!("<arc {}</arc><arc ", arc.replacen("id=\"", "id=\"again ", 1)), 1);
     let weightless = PIPE.replace(arc, &arc.replace("Crate,1", "Crate,0"));
-    [parallel, weightless].iter().for_each(|model| assert_eq!(said(&json("analyze", model)), ["LN605"]));
+    [parallel, weightless].iter().for_each(|model| assert_eq!(said(&json("analyze", model))[0], "LN115"));
 }
 
 #[test]

@@ -87,7 +87,8 @@ fn write_then_read_is_the_identity_and_a_second_trip_changes_no_byte() {
         let expected = anonymous(Net::parse(&text));
         for format in FORMATS {
             let written = convert(&text, format);
-            assert_eq!(Model::read("model", written.as_bytes()).unwrap().format(), format);
+            let read_as = if format == Format::Prom { Format::Iso } else { format };
+            assert_eq!(Model::read("model", written.as_bytes()).unwrap().format(), read_as);
             assert_eq!(convert(&written, format), written, "seed {seed}");
             assert_eq!(anonymous(Net::parse(&convert(&written, Format::Iso))), expected, "seed {seed} {format:?}");
         }

@@ -87,7 +87,7 @@ fn they_survive_conversion_unless_the_target_cannot_hold_them() {
                     assert!(fits && arcs(&back) == arcs(&net), "{format:?}");
                 }
                 Err(error) => {
-                    assert!(!fits && codes(error.diagnostics()).iter().all(|&code| code == "LN601"), "{error}")
+                    assert!(!fits && codes(error.diagnostics()).iter().all(|&code| code == "LN605"), "{error}")
                 }
             }
         }

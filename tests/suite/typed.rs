@@ -43,7 +43,7 @@ fn with_note(note: &str) -> String {
 #[test]
 fn notes_are_read_as_they_are_meant() {
     let steps = json!(["mill_gear", "ship_gear"]);
-    let limit = json!(["gear_on_lathe + 2*shaft_on_mill <= 2"]);
+    let limit = json!([{"rule": "gear_on_lathe + 2*shaft_on_mill <= 2", "weights": {"gear_on_lathe": 1, "shaft_on_mill": 2}, "bound": 2}]);
     for (note, key, expected) in [
         ("UNCONTROLLABLE: mill_gear, ship_gear", "uncontrollable", &steps),
         ("uncontrollable: mill_gear,\n  ship_gear", "uncontrollable", &steps),
@@ -52,13 +52,13 @@ fn notes_are_read_as_they_are_meant() {
         ("1. uncontrollable: mill_gear\n2) uncontrollable: ship_gear", "uncontrollable", &steps),
         ("not controllable: mill_gear and ship_gear.", "uncontrollable", &steps),
         ("Optional transitions:\n 1. mill_gear\n 2. ship_gear", "optional", &steps),
-        ("Limit: gear_on_lathe + 2 * shaft_on_mill ≤ 2", "limit", &limit),
-        ("limit: gear_on_lathe +\n 2*shaft_on_mill <= 2", "limit", &limit),
-        ("Safety limits:\n- gear_on_lathe + 2 shaft_on_mill < 3", "limit", &limit),
-        ("Final marking: lathe + mill", "final", &json!(["lathe + mill"])),
+        ("Limit: gear_on_lathe + 2 * shaft_on_mill ≤ 2", "limits", &limit),
+        ("limit: gear_on_lathe +\n 2*shaft_on_mill <= 2", "limits", &limit),
+        ("Safety limits:\n- gear_on_lathe + 2 shaft_on_mill < 3", "limits", &limit),
+        ("Final marking: lathe + mill", "final", &json!([{"lathe": 1, "mill": 1}])),
     ] {
         let (labels, said) = understood(&with_note(note));
-        assert_eq!((&labels[if key == "limit" { "limits" } else { key }], said), (expected, Vec::new()), "{note}");
+        assert_eq!((&labels[key], said), (expected, Vec::new()), "{note}");
     }
 }
 

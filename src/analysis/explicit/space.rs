@@ -182,10 +182,11 @@ impl<'a> StateSpace<'a> {
         let mut scratch = Scratch::default();
         let (mut next_pump_check, mut next_report) = (FIRST_PUMP_CHECK, 0);
         while self.shortcuts.len() < self.len() {
-            if let Err((state, transition)) = self.generate(&mut scratch) {
+            if let Some((state, transition)) = self.generate(&mut scratch, budget)? {
                 self.widen(state, transition)?;
                 continue;
             }
+            self.store.make_room(scratch.successors.len()).map_err(|_| Stop::Limit(Exceeded::Memory))?;
             self.absorb(&mut scratch);
             let exceeded = if self.len() > budget.markings.min(store::CAPACITY) {
                 Some(Exceeded::Markings)
@@ -219,23 +220,26 @@ impl<'a> StateSpace<'a> {
     }
 
     /// Fills `scratch` with the successors of the next markings, or names a firing that does not fit.
-    fn generate(&mut self, scratch: &mut Scratch) -> Result<(), (usize, TransitionId)> {
+    fn generate(&mut self, scratch: &mut Scratch, budget: &Budget) -> Result<Option<(usize, TransitionId)>, Stop> {
         scratch.successors.clear();
         scratch.degrees.clear();
         let mut state = self.shortcuts.len();
         while state < self.len() && scratch.successors.len() < BATCH_WORDS {
             self.select(state, &mut scratch.enabled);
             let packed = self.store.get(state);
+            if size_of_val(packed).saturating_mul(scratch.enabled.len()) > budget.bytes() / 8 {
+                return Err(Stop::Limit(Exceeded::Memory));
+            }
             for &transition in &scratch.enabled {
                 self.fired[transition] = true;
                 if !self.packing.fire(packed, transition, &mut scratch.successors) {
-                    return Err((state, transition));
+                    return Ok(Some((state, transition)));
                 }
             }
             scratch.degrees.push(scratch.enabled.len());
             state += 1;
         }
-        Ok(())
+        Ok(None)
     }
 
     fn absorb(&mut self, scratch: &mut Scratch) {

@@ -40,6 +40,11 @@ impl Store {
         &self.markings[index * self.words..][..self.words]
     }
 
+    /// Fails where the system grants less memory than the budget allows.
+    pub(super) fn make_room(&mut self, words: usize) -> Result<(), std::collections::TryReserveError> {
+        self.markings.try_reserve(words)
+    }
+
     /// Makes room for `more` insertions.
     pub(super) fn reserve(&mut self, more: usize) {
         if (self.count + more) * 4 > self.slots.len() * 3 {

@@ -38,9 +38,9 @@ pub(crate) fn period(net: &Net) -> Result<Option<Vec<u64>>, Exceeded> {
 }
 
 /// The places that some firing counts fill while no place loses a token, and the transitions in such counts.
-pub(crate) fn pumps(net: &Net) -> Result<(Vec<bool>, Vec<bool>), Exceeded> {
+pub(crate) fn pumps(net: &Net, passes: usize) -> Result<(Vec<bool>, Vec<bool>), Exceeded> {
     let (places, transitions) = (net.place_count(), net.transition_count());
     let surplus = (0..places).map(|place| (place, transitions + place, -1));
-    let mut support = System::new(places, transitions + places, incidence(net).chain(surplus)).widest_support()?;
+    let mut support = System::new(places, transitions + places, incidence(net).chain(surplus)).within_passes(passes).widest_support()?;
     Ok((support.split_off(transitions), support))
 }

@@ -16,6 +16,8 @@ pub(crate) type Sparse = Vec<(usize, i128)>;
 
 /// Entries allowed in all rows together, about 1 GiB.
 const MAX_ENTRIES: usize = 20_000_000;
+/// A system of fewer entries gets as much work as one of this size.
+const SMALL: usize = 20_000;
 /// A substitution may add this many more entries than it removes.
 const MAX_FILL: usize = 32;
 
@@ -45,6 +47,8 @@ pub(crate) struct System {
     pub(super) open: Vec<bool>,
     pub(super) substitutions: Vec<Substitution>,
     entries: usize,
+    /// How many more entries elimination may write.
+    work: usize,
 }
 
 impl System {
@@ -56,11 +60,17 @@ impl System {
             open: vec![true; unknowns],
             substitutions: Vec::new(),
             entries: 0,
+            work: usize::MAX,
         };
         for (row, unknown, coefficient) in entries {
             system.set(row, unknown, coefficient);
         }
         system
+    }
+
+    /// Elimination gives up, as if out of memory, once it has written each entry so many times on average.
+    pub(crate) fn within_passes(self, passes: usize) -> Self {
+        Self { work: (self.entries + SMALL).saturating_mul(passes), ..self }
     }
 
     fn set(&mut self, row: usize, unknown: usize, value: i128) {
@@ -101,7 +111,8 @@ impl System {
             if scale != 1 || factor.abs() != 1 {
                 self.divide_by_gcd(row);
             }
-            if self.entries > MAX_ENTRIES {
+            self.work = self.work.saturating_sub(terms.len());
+            if self.entries > MAX_ENTRIES || self.work == 0 {
                 return Err(Exceeded::Memory);
             }
         }

@@ -52,7 +52,8 @@ pub(super) fn apply(roles: Vec<(TransitionGroup, Span)>, document: &mut Document
             note.span.end = span.end;
             continue;
         }
-        let Some(claim) = labels::claim_named(role.name.trim_end_matches(':')) else {
+        let name = role.name.trim_end_matches(':');
+        let Some(claim) = labels::claim_named(name).or_else(|| labels::claim_named(&name.replacen(':', "=", 1))) else {
             document.label_faults.extend(labels::misspelt_heading(&role.name).map(|fault| fault.at(span, "here")));
             document.transition_groups.push(role);
             continue;

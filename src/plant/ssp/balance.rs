@@ -14,30 +14,36 @@ pub(super) struct Violations {
     pub(super) consistent: Option<Diagnostic>,
 }
 
-pub(super) fn check(document: &Document, net: &Net, budget: &Budget) -> Violations {
-    let undecided = |property: &str, limit: Exceeded| {
-        Some(
-            Diagnostic::exceeded(
-                Code::Limit,
-                &format!("whether the net is {property} could not be decided"),
-                limit,
-                budget,
-            )
-            .at(document.span, "this net"),
-        )
-    };
-    Violations {
-        conservative: conservative(document, net).unwrap_or_else(|limit| undecided("conservative", limit)),
-        consistent: consistent(document, net).unwrap_or_else(|limit| undecided("consistent", limit)),
+impl Violations {
+    pub(super) fn is_undecided(&self) -> bool {
+        self.conservative.iter().chain(&self.consistent).any(|found| found.0.code == Code::Limit)
+    }
+
+    pub(super) fn forget_undecided(&mut self) {
+        for found in [&mut self.conservative, &mut self.consistent] {
+            found.take_if(|found| found.0.code == Code::Limit);
+        }
     }
 }
 
-fn conservative(document: &Document, net: &Net) -> Result<Option<Diagnostic>, Exceeded> {
-    let covered = linear::p_system(net).widest_support()?;
+/// `passes` bounds the work on each system of equations.
+pub(super) fn check(document: &Document, net: &Net, budget: &Budget, passes: usize) -> Violations {
+    let undecided = |property: &str, limit: Exceeded| {
+        let task = format!("whether the net is {property} could not be decided");
+        Some(Diagnostic::exceeded(Code::Limit, &task, limit, budget).at(document.span, "this net"))
+    };
+    Violations {
+        conservative: conservative(document, net, passes).unwrap_or_else(|limit| undecided("conservative", limit)),
+        consistent: consistent(document, net, passes).unwrap_or_else(|limit| undecided("consistent", limit)),
+    }
+}
+
+fn conservative(document: &Document, net: &Net, passes: usize) -> Result<Option<Diagnostic>, Exceeded> {
+    let covered = linear::p_system(net).within_passes(passes).widest_support()?;
     if !covered.contains(&false) {
         return Ok(None);
     }
-    let (grows, pumps) = linear::pumps(net)?;
+    let (grows, pumps) = linear::pumps(net, passes)?;
     let is_pumped = grows.contains(&true);
     let involved: Vec<bool> = if is_pumped { grows } else { covered.iter().map(|covered| !covered).collect() };
     let places = quoted_list(net.places().filter(|&place| involved[place]).map(|place| &document.place(place).shown));
@@ -75,8 +81,8 @@ fn conservative(document: &Document, net: &Net) -> Result<Option<Diagnostic>, Ex
     Ok(Some(Diagnostic::new(Code::NotConservative, message).at_each(first).at_each(labels).with_help(help)))
 }
 
-fn consistent(document: &Document, net: &Net) -> Result<Option<Diagnostic>, Exceeded> {
-    let covered = linear::t_system(net).widest_support()?;
+fn consistent(document: &Document, net: &Net, passes: usize) -> Result<Option<Diagnostic>, Exceeded> {
+    let covered = linear::t_system(net).within_passes(passes).widest_support()?;
     let uncovered =
         net.transitions().filter(|&transition| !covered[transition]).map(|transition| document.transition(transition));
     Ok(covered.contains(&false).then(|| {

@@ -7,6 +7,9 @@ use crate::diagnostic::{Code, Diagnostic, MAX_FAULTS};
 use crate::document::Document;
 use crate::net::{Net, NodeOrder};
 
+/// For the equations of condition 6, until the other conditions are known to hold.
+const BRIEF_PASSES: usize = 20;
+
 /// Returns the structure if there is no error, and every violation and warning found. It looks at ordinary arcs only.
 pub(crate) fn recognise(
     document: &Document,
@@ -15,9 +18,14 @@ pub(crate) fn recognise(
     budget: &Budget,
 ) -> (Option<Ssp>, Vec<Diagnostic>) {
     // The two largest jobs, and neither needs the other.
-    let (balance, (grouping, mut diagnostics)) =
-        rayon::join(|| balance::check(document, net, budget), || infer::group(document, net, order));
+    let (mut balance, (grouping, mut diagnostics)) =
+        rayon::join(|| balance::check(document, net, budget, BRIEF_PASSES), || infer::group(document, net, order));
     let (ssp, violations) = conditions::check(document, net, &grouping);
+    if balance.is_undecided() && !violations.iter().any(Diagnostic::is_error) {
+        balance = balance::check(document, net, budget, usize::MAX);
+    } else {
+        balance.forget_undecided();
+    }
     let first = diagnostics.len();
     diagnostics.extend(violations);
     if let Some(error) = diagnostics[first..].iter_mut().find(|diagnostic| diagnostic.is_error()) {

@@ -71,7 +71,7 @@ pub(super) fn control(plant: &Plant, exploring: &Budget, budget: &Budget) -> Res
 
 fn live_without_exploring(plant: &Plant, budget: &Budget) -> Option<Proved> {
     let Some(by_agent) = plant.split_by_agent() else {
-        let is_bounded = !linear::pumps(&plant.net).ok()?.0.contains(&true);
+        let is_bounded = !linear::pumps(&plant.net, usize::MAX).ok()?.0.contains(&true);
         return is_bounded
             .then(|| proof::prove(plant, Controller::unrestricted(plant), Effort::Attempt, budget).ok())?;
     };

@@ -66,7 +66,6 @@ struct Search<'a> {
     queued: Vec<bool>,
     /// The next entry of the agenda to settle, and the next one whose neighbours across buffers are looked at.
     cursors: (usize, usize),
-    girth: Vec<Option<usize>>,
     work: usize,
 }
 
@@ -87,7 +86,6 @@ pub(super) fn search(task: &Task<'_>, rules: Rules) -> Option<Cover> {
         agenda: Vec::new(),
         queued: vec![false; net.transition_count()],
         cursors: (0, 0),
-        girth: vec![None; net.place_count()],
         work: budget(SEARCH_WORK),
     };
     search.start()?;
@@ -308,7 +306,7 @@ impl<'a> Search<'a> {
             let rank = |&place: &PlaceId| {
                 (
                     task.hints.mismatch(place, transition, opposite),
-                    *self.girth[place].get_or_insert_with(|| task.girth(place)),
+                    task.girth(place),
                 )
             };
             let place = candidates.into_iter().min_by_key(rank)?;

@@ -52,13 +52,8 @@ pub(super) fn group(document: &Document, net: &Net, order: &NodeOrder) -> (Group
     for transitions in if labels.contains(&Label::None) { net.components() } else { Vec::new() } {
         let places = transitions.iter().flat_map(|&transition| net.touched(transition)).collect();
         let part = net.subnet_on(places, order.sorted(transitions), order);
-        let task = Task {
-            net: &part.net,
-            labels: part.places.iter().map(|&place| labels[place]).collect(),
-            hints: Hints::new(document, &part, &units),
-            consumers: part.net.consumers(),
-            producers: part.net.producers(),
-        };
+        let own_labels = part.places.iter().map(|&place| labels[place]).collect();
+        let task = Task::new(&part.net, own_labels, Hints::new(document, &part, &units));
         let found = RELAXATIONS
             .iter()
             .enumerate()

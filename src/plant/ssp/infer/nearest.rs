@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashSet;
 
 use super::task::{Label, Task};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::{Bag, PlaceId, TransitionId};
 
-/// Work for all attempts together: so much, and more for each place.
-const WORK: (usize, usize) = (1_000_000, 50);
+/// Work for all attempts together: so much, and more for each arc.
+const WORK: (usize, usize) = (3_000_000, 50);
 
 /// Disjoint sets of places. They may share transitions, and leave transitions out.
 pub(super) fn state_machines(task: &Task<'_>) -> Vec<Vec<PlaceId>> {
@@ -26,7 +26,7 @@ pub(super) fn state_machines(task: &Task<'_>) -> Vec<Vec<PlaceId>> {
     let mut seeds: Vec<PlaceId> = net.places().filter(|&place| free[place] && task.is_eligible(place)).collect();
     seeds.sort_by_key(|&place| (net.initial[place] == 0, net.initial[place], task.consumers[place].len()));
     let mut covered = vec![false; net.transition_count()];
-    let mut work = WORK.0 + WORK.1 * net.place_count();
+    let mut work = WORK.0 + WORK.1 * net.pre.iter().chain(&net.post).map(Bag::len).sum::<usize>();
     let mut machines = Vec::new();
     // A machine with a dead end is nearer to what was meant than none, but a whole one is nearer still.
     let attempts =
@@ -37,8 +37,7 @@ pub(super) fn state_machines(task: &Task<'_>) -> Vec<Vec<PlaceId>> {
         {
             continue;
         }
-        let (machine, is_whole) = grow(task, seed, &free, &covered, lenient);
-        work = work.saturating_sub(machine.len());
+        let (machine, is_whole) = grow(task, seed, &free, &covered, lenient, &mut work);
         if is_labelled || is_whole || (lenient && machine.len() > 1) {
             for &place in &machine {
                 free[place] = false;
@@ -60,6 +59,7 @@ fn grow(
     free: &[bool],
     covered: &[bool],
     lenient: bool,
+    work: &mut usize,
 ) -> (Vec<PlaceId>, bool) {
     let touching = |place: PlaceId| {
         task.consumers[place].iter().map(|&t| (t, 0)).chain(task.producers[place].iter().map(|&t| (t, 1)))
@@ -85,7 +85,10 @@ fn grow(
                     touching(other).count(),
                 )
             };
-            match [&task.net.post, &task.net.pre][end][transition].places().filter(fits).min_by_key(rank) {
+            let candidates = [&task.net.post, &task.net.pre][end][transition].places();
+            let arcs = |other: PlaceId| task.consumers[other].len() + task.producers[other].len();
+            *work = work.saturating_sub(1 + candidates.clone().map(arcs).sum::<usize>());
+            match candidates.filter(fits).min_by_key(rank) {
                 Some(other) => {
                     has.extend(touching(other));
                     machine.push(other);

@@ -1,7 +1,9 @@
 //! What the searches for agents work on.
 
+use std::cell::OnceCell;
+
 use super::hints::Hints;
-use crate::net::{Net, PlaceId, TransitionId};
+use crate::net::{Bag, Net, PlaceId, TransitionId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Label {
@@ -17,21 +19,33 @@ pub(super) struct Task<'a> {
     pub(super) hints: Hints,
     pub(super) consumers: Vec<Vec<TransitionId>>,
     pub(super) producers: Vec<Vec<TransitionId>>,
+    has_unit_weights: Vec<bool>,
+    girths: Vec<OnceCell<usize>>,
 }
 
-impl Task<'_> {
-    /// Whether the place could lie on a state machine at all.
-    pub(super) fn is_eligible(&self, place: PlaceId) -> bool {
-        let (consumers, producers) = (&self.consumers[place], &self.producers[place]);
-        self.labels[place] != Label::Buffer
-            && !consumers.is_empty()
-            && !producers.is_empty()
-            && consumers.iter().all(|&transition| self.net.pre[transition].weight(place) == 1)
-            && producers.iter().all(|&transition| self.net.post[transition].weight(place) == 1)
+impl<'a> Task<'a> {
+    pub(super) fn new(net: &'a Net, labels: Vec<Label>, hints: Hints) -> Self {
+        let mut has_unit_weights = vec![true; net.place_count()];
+        let arcs = net.pre.iter().chain(&net.post).flat_map(Bag::iter);
+        arcs.for_each(|(place, weight)| has_unit_weights[place] &= weight == 1);
+        let girths = vec![OnceCell::new(); net.place_count()];
+        Self { net, labels, hints, consumers: net.consumers(), producers: net.producers(), has_unit_weights, girths }
     }
 
-    /// The number of places on a shortest cycle through `start`, as far as a short search sees.
-    pub(super) fn girth(&self, start: PlaceId) -> usize {
+    /// Whether the place could lie on a state machine at all.
+    pub(super) fn is_eligible(&self, place: PlaceId) -> bool {
+        self.labels[place] != Label::Buffer
+            && !self.consumers[place].is_empty()
+            && !self.producers[place].is_empty()
+            && self.has_unit_weights[place]
+    }
+
+    /// The number of places on a shortest cycle through it, as far as a short search sees.
+    pub(super) fn girth(&self, place: PlaceId) -> usize {
+        *self.girths[place].get_or_init(|| self.search_cycle(place))
+    }
+
+    fn search_cycle(&self, start: PlaceId) -> usize {
         const PLACES_SEEN: usize = 48;
         let mut queue = vec![(start, 1)];
         let mut next = 0;
