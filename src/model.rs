@@ -95,7 +95,9 @@ impl Model {
             located(self.warnings.iter().cloned().chain(document.timing_warning()).chain(found), &self.source);
         diagnostics.sort_by_key(|diagnostic| diagnostic.0.code != Code::NoToken);
         let Some(plant) = plant else { return Err(diagnostics.into()) };
-        InputLimits::from(options.limits).check_devices(plant.devices.len(), document.span).map_err(|fault| fault.within(&self.source))?;
+        InputLimits::from(options.limits)
+            .check_devices(plant.devices.len(), document.span)
+            .map_err(|fault| fault.within(&self.source))?;
         match synthesis::synthesize(&plant, options.strategy, &budget) {
             Ok(synthesis) => {
                 let mut document = document.into_owned();

@@ -70,7 +70,8 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
         Ok((staged, warnings, args.check.then(|| stale::compare(artifact, path, &text, fingerprint)).flatten()))
     };
     let in_turn = if model.drawn.nodes().count() > MANY_NODES { files.len() } else { 1 };
-    let prepared: Vec<_> = artifacts.par_iter().zip(&files).with_min_len(in_turn).with_max_len(1).map(prepare).collect();
+    let prepared: Vec<_> =
+        artifacts.par_iter().zip(&files).with_min_len(in_turn).with_max_len(1).map(prepare).collect();
     let mut differences = Vec::new();
     // Every file is complete before the first is moved into place.
     for (staged, warnings, difference) in prepared.into_iter().collect::<Result<Vec<_>, _>>()? {

@@ -41,6 +41,8 @@ pub(crate) fn period(net: &Net) -> Result<Option<Vec<u64>>, Exceeded> {
 pub(crate) fn pumps(net: &Net, passes: usize) -> Result<(Vec<bool>, Vec<bool>), Exceeded> {
     let (places, transitions) = (net.place_count(), net.transition_count());
     let surplus = (0..places).map(|place| (place, transitions + place, -1));
-    let mut support = System::new(places, transitions + places, incidence(net).chain(surplus)).within_passes(passes).widest_support()?;
+    let mut support = System::new(places, transitions + places, incidence(net).chain(surplus))
+        .within_passes(passes)
+        .widest_support()?;
     Ok((support.split_off(transitions), support))
 }

@@ -200,7 +200,7 @@ impl Reader<'_> {
         };
         if REMARKS.contains(&name) {
             self.document.unresolved.push(Unresolved::Remark(text.to_owned(), element.whole_span()));
-        } else if !BOOKKEEPING.contains(&name) && !(CONTAINERS.contains(&name) && is_blank()) {
+        } else if !(BOOKKEEPING.contains(&name) || CONTAINERS.contains(&name) && is_blank()) {
             return Err(not_understood(element));
         }
         let kind = if name == "tagged" { ForeignKind::Pipe } else { ForeignKind::Other };

@@ -303,12 +303,7 @@ impl<'a> Search<'a> {
             let candidates: Vec<PlaceId> =
                 self.side(transition, end).places().filter(|&place| self.chosen[place].is_none()).collect();
             let (task, opposite) = (self.task, self.ends[transition][1 - end]);
-            let rank = |&place: &PlaceId| {
-                (
-                    task.hints.mismatch(place, transition, opposite),
-                    task.girth(place),
-                )
-            };
+            let rank = |&place: &PlaceId| (task.hints.mismatch(place, transition, opposite), task.girth(place));
             let place = candidates.into_iter().min_by_key(rank)?;
             self.decisions.push(Decision { place, trail: self.trail.len(), cursors: self.cursors });
             if self.propagate(vec![(place, true)]).is_none() {
