@@ -5,7 +5,9 @@ use std::sync::Arc;
 use crate::diagnostic::{Diagnostic, Error, Source, located};
 use crate::document::{Document, Format};
 use crate::emit;
+use crate::emit::st::Settings;
 use crate::explain::ControlledPlant;
+use crate::formats::IoTable;
 use crate::options::{Options, Output};
 
 /// A file that a [`Design`] can be written as.
@@ -30,6 +32,20 @@ pub enum Artifact {
     Rust,
     /// One HTML page with the plant, the controller and a token game.
     Report,
+    /// The function blocks as PLCopen XML in the flavour that Beremiz takes.
+    Beremiz,
+    /// The function blocks as a Siemens external source.
+    Scl,
+}
+
+/// Several files that a [`Design`] can be written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bundle {
+    /// For each device all the Structured Text that its PLC needs, and the tables of addresses, frames and codes.
+    Project,
+    /// A TwinCAT 3 file for each function block.
+    TwinCat,
 }
 
 /// A controller that has been proved to keep its plant live. [`Model::synthesize`](crate::Model::synthesize) is the only way to get one.
@@ -39,7 +55,8 @@ pub struct Design {
     /// The plant's document with capacities in place of complement places, if the model has any.
     with_capacities: Option<Document>,
     dialect: Format,
-    retain: bool,
+    settings: Settings,
+    io: Option<IoTable>,
     source: Arc<Source>,
     warnings: Vec<Diagnostic>,
 }
@@ -55,7 +72,16 @@ impl Design {
         let own = controlled.document.own_dialect();
         let dialect = options.dialect.unwrap_or(if own.is_xml() { own } else { Format::Tina });
         warnings.extend(located(controlled.fallback_warnings(), source));
-        Self { controlled, with_capacities, dialect, retain: options.retain, source: Arc::clone(source), warnings }
+        let settings = Settings { retain: options.retain, with_project: options.with_project };
+        Self {
+            controlled,
+            with_capacities,
+            dialect,
+            settings,
+            io: options.io.clone(),
+            source: Arc::clone(source),
+            warnings,
+        }
     }
 
     /// Everything noticed on the way from the file to the proof.
@@ -74,6 +100,8 @@ impl Design {
             Artifact::SelfTest => "selftest.st".to_owned(),
             Artifact::Signals => "signals.csv".to_owned(),
             Artifact::PlcOpen => "plcopen.xml".to_owned(),
+            Artifact::Beremiz => "beremiz.xml".to_owned(),
+            Artifact::Scl => "scl".to_owned(),
             Artifact::Rust => "rs".to_owned(),
             Artifact::Report => "report.html".to_owned(),
         }
@@ -87,14 +115,34 @@ impl Design {
             Artifact::Enriched => emit::nets::enriched(controlled, self.with_capacities.as_ref(), self.dialect),
             Artifact::ControlNet => plain(emit::nets::control_net(controlled, self.dialect)),
             Artifact::ClosedLoop => plain(emit::nets::closed_loop(controlled, self.dialect)),
-            Artifact::StructuredText => plain(emit::st::blocks(controlled, self.retain)),
+            Artifact::StructuredText => plain(emit::st::blocks(controlled, self.settings.retain)),
             Artifact::SelfTest => plain(emit::st::self_test(controlled)),
             Artifact::Signals => plain(emit::st::signals(controlled)),
-            Artifact::PlcOpen => plain(emit::st::plcopen(controlled, self.retain)),
-            Artifact::Rust => plain(emit::rust::module(controlled)),
+            Artifact::PlcOpen => plain(emit::st::plcopen(controlled, self.settings, false)),
+            Artifact::Beremiz => plain(emit::st::plcopen(controlled, self.settings, true)),
+            Artifact::Scl => plain(emit::st::scl(controlled, self.settings)),
+            Artifact::Rust => plain(emit::rust::module(controlled, self.settings.with_project)),
             Artifact::Report => plain(emit::report::page(controlled)),
         };
         let (text, warnings) = rendered.map_err(|fault| fault.within(&self.source))?;
         Ok(Output { text, warnings: located(warnings, &self.source) })
+    }
+
+    /// Each file with what follows the model's name in its own, such as `cutter.project.st` or `twincat/FB_cutter.TcPOU`.
+    /// The first has the warnings. Fails also if [`Options::io`] does not fit the model.
+    pub fn render_bundle(&self, bundle: Bundle) -> Result<Vec<(String, Output)>, Error> {
+        let rendered = match bundle {
+            Bundle::Project => emit::project::write(&self.controlled, self.io.as_ref())
+                .map(|project| (project.files, project.warnings)),
+            Bundle::TwinCat => emit::st::twincat(&self.controlled, self.settings).map_err(Error::from).map(|blocks| {
+                (blocks.into_iter().map(|(name, text)| (format!("twincat/{name}.TcPOU"), text)).collect(), Vec::new())
+            }),
+        };
+        let (files, warnings) = rendered.map_err(|error| error.within(&self.source))?;
+        let mut warnings = located(warnings, &self.source);
+        Ok(files
+            .into_iter()
+            .map(|(suffix, text)| (suffix, Output { text, warnings: std::mem::take(&mut warnings) }))
+            .collect())
     }
 }

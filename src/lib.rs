@@ -37,9 +37,10 @@ mod tests;
 pub use analysis::Limits;
 #[doc(hidden)]
 pub use cli::main as cli_main;
-pub use design::{Artifact, Design};
+pub use design::{Artifact, Bundle, Design};
 pub use diagnostic::{Diagnostic, Error, Severity};
 pub use document::Format;
+pub use formats::IoTable;
 pub use model::Model;
 pub use options::{Options, Output};
 pub use synthesis::Strategy;

@@ -3,6 +3,7 @@
 use crate::analysis::Limits;
 use crate::diagnostic::Diagnostic;
 use crate::document::Format;
+use crate::formats::IoTable;
 use crate::plant::Request;
 use crate::synthesis::Strategy;
 
@@ -18,6 +19,11 @@ pub struct Options {
     pub dialect: Option<Format>,
     /// Whether Structured Text keeps its state over a power cut.
     pub retain: bool,
+    /// The addresses for [`Bundle::Project`](crate::Bundle::Project), in place of the default ones.
+    pub io: Option<IoTable>,
+    /// Whether the other targets are to work beside the projects: SCL, TwinCAT and PLCopen files then hold the projects'
+    /// blocks too, and the Rust module can recover.
+    pub with_project: bool,
     /// Bounds on the searches.
     pub limits: Limits,
 }

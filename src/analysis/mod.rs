@@ -1,6 +1,7 @@
 //! Exact analysis of any place/transition net. Nothing here knows of agents or buffers.
 
 mod budget;
+pub(crate) mod diagram;
 pub(crate) mod explicit;
 mod limits;
 pub(crate) mod linear;

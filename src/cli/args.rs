@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::reply::Style;
 use crate::analysis::Budget;
-use crate::{Artifact, Format, Limits, Options, Strategy};
+use crate::{Artifact, Bundle, Format, Limits, Options, Strategy};
 
 #[derive(Parser)]
 #[command(
@@ -32,6 +32,7 @@ pub(super) enum Command {
   livenet synth cell.pnml
   livenet synth cell.pflow --one-device
   livenet synth cell.xml --strategy permissive --emit st,plcopen,report -o build
+  livenet synth cell.pnml --emit project --io cell.io.csv
   livenet synth cell.pnml -o generated --check")]
     Synth(Synth),
     /// Check that each model has a proved controller
@@ -125,6 +126,20 @@ pub(super) enum Emit {
     Selftest,
     /// The signals between devices, as CSV
     Signals,
+    /// For each device a file with all that its PLC needs, and tables of addresses, frames and codes
+    Project,
+    /// The function blocks as PLCopen XML for Beremiz
+    Beremiz,
+    /// The function blocks as a Siemens external source
+    Scl,
+    /// The function blocks as TwinCAT 3 files
+    Twincat,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Target {
+    File(Artifact),
+    Files(Bundle),
 }
 
 #[derive(Args)]
@@ -149,6 +164,9 @@ pub(super) struct Synth {
     /// Keep the state of the function blocks over a power cut (VAR RETAIN)
     #[arg(long)]
     pub(super) retain: bool,
+    /// The addresses for `--emit project`: an edited copy of the io.csv that it writes
+    #[arg(long, value_name = "FILE")]
+    pub(super) io: Option<PathBuf>,
     /// Write nothing, and exit 1 if the files in the folder are out of date
     #[arg(long)]
     pub(super) check: bool,
@@ -292,15 +310,20 @@ impl Dialect {
 }
 
 impl Emit {
-    pub(super) fn artifacts(self) -> &'static [Artifact] {
+    pub(super) fn targets(self) -> &'static [Target] {
+        use Target::{File, Files};
         match self {
-            Self::Pnml => &[Artifact::Enriched, Artifact::ControlNet, Artifact::ClosedLoop],
-            Self::St => &[Artifact::StructuredText],
-            Self::Rust => &[Artifact::Rust],
-            Self::Plcopen => &[Artifact::PlcOpen],
-            Self::Report => &[Artifact::Report],
-            Self::Selftest => &[Artifact::SelfTest],
-            Self::Signals => &[Artifact::Signals],
+            Self::Pnml => &[File(Artifact::Enriched), File(Artifact::ControlNet), File(Artifact::ClosedLoop)],
+            Self::St => &[File(Artifact::StructuredText)],
+            Self::Rust => &[File(Artifact::Rust)],
+            Self::Plcopen => &[File(Artifact::PlcOpen)],
+            Self::Report => &[File(Artifact::Report)],
+            Self::Selftest => &[File(Artifact::SelfTest)],
+            Self::Signals => &[File(Artifact::Signals)],
+            Self::Project => &[Files(Bundle::Project)],
+            Self::Beremiz => &[File(Artifact::Beremiz)],
+            Self::Scl => &[File(Artifact::Scl)],
+            Self::Twincat => &[Files(Bundle::TwinCat)],
         }
     }
 }

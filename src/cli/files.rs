@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::args::Input;
 use crate::diagnostic::{Code, Diagnostic, Error, Source};
 use crate::formats::InputLimits;
-use crate::{Limits, Model};
+use crate::{IoTable, Limits, Model};
 
 pub(super) fn about(path: &Path, diagnostic: Diagnostic) -> Diagnostic {
     diagnostic.within(&Arc::new(Source::new(&path.to_string_lossy(), String::new())))
@@ -33,6 +33,13 @@ pub(super) fn read_model(path: &Path, net: Option<&str>, limits: Limits) -> Resu
     Model::read_within(&path.to_string_lossy(), &bytes, net, limits)
 }
 
+pub(super) fn read_io_table(path: &Path) -> Result<IoTable, Error> {
+    let mut bytes = Vec::new();
+    let read = fs::File::open(path).and_then(|file| file.take(IoTable::MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|error| io_error("read", path, error))?;
+    IoTable::read(&path.to_string_lossy(), &bytes)
+}
+
 impl Input {
     pub(super) fn read(&self, limits: Limits) -> Result<Model, Error> {
         read_model(&self.model, self.net.as_deref(), limits)
@@ -41,7 +48,7 @@ impl Input {
 
 /// A file that is complete but not yet in place. Dropping it removes it.
 pub(super) struct Staged {
-    file: tempfile::NamedTempFile,
+    file: tempfile::TempPath,
     target: PathBuf,
 }
 
@@ -65,7 +72,7 @@ impl Staged {
     }
 }
 
-fn stage(target: &Path, text: &str) -> io::Result<tempfile::NamedTempFile> {
+fn stage(target: &Path, text: &str) -> io::Result<tempfile::TempPath> {
     // The target's folder is made only when all files are ready, so until then the nearest one that exists has to do.
     let folder = target.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(Path::new("."));
     let mut builder = tempfile::Builder::new();
@@ -77,5 +84,5 @@ fn stage(target: &Path, text: &str) -> io::Result<tempfile::NamedTempFile> {
         file.as_file().set_permissions(old.permissions())?;
     }
     file.write_all(text.as_bytes())?;
-    Ok(file)
+    Ok(file.into_temp_path())
 }

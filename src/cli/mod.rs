@@ -8,6 +8,7 @@ mod check;
 mod ci_formats;
 mod convert;
 mod files;
+mod outputs;
 mod progress;
 mod render;
 mod reply;

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use super::files;
-use crate::Artifact;
 use crate::diagnostic::words::quoted_list;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::explain::Fingerprint;
@@ -32,7 +31,7 @@ fn vocabulary<'a>(code: &'a str, [open, close]: [&str; 2]) -> Vec<&'a str> {
 }
 
 /// `None` if the file is up to date.
-pub(super) fn compare(artifact: Artifact, path: &Path, expected: &str, fingerprint: Fingerprint) -> Option<Difference> {
+pub(super) fn compare(path: &Path, expected: &str, fingerprint: Fingerprint) -> Option<Difference> {
     let stale = |state: &str| {
         let stale = Diagnostic::new(Code::Stale, format!("`{}` {state}", path.display()));
         files::about(path, stale.with_help("run the same command without `--check`, and commit what it writes"))
@@ -50,9 +49,10 @@ pub(super) fn compare(artifact: Artifact, path: &Path, expected: &str, fingerpri
             return Some(Difference { path: path.to_owned(), error, is_reordered: false, may_be_order: false });
         }
     };
-    let comment = match artifact {
-        Artifact::StructuredText => Some(["(*", "*)"]),
-        Artifact::Rust => Some(["//", "\n"]),
+    let comment = match path.extension().and_then(|extension| extension.to_str()) {
+        _ if path.to_string_lossy().ends_with(".selftest.st") => None,
+        Some("st" | "scl") => Some(["(*", "*)"]),
+        Some("rs") => Some(["//", "\n"]),
         _ => None,
     };
     Some(Difference {

@@ -1,35 +1,36 @@
 //! `livenet synth`
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
-
 use indicatif::ProgressBar;
-use rayon::prelude::*;
 use serde_json::{Map, json};
 
-use super::args::{Dialect, Synth};
-use super::files::Staged;
+use super::args::{Dialect, Emit, Synth};
 use super::progress::show_stage;
 use super::reply::Reply;
-use super::stale;
+use super::{files, outputs};
+use crate::Options;
 use crate::diagnostic::words::{count, list};
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Code, Diagnostic, Error};
 use crate::explain::{ControlledPlant, agents_json, devices_json, label_lines, labels_json};
-use crate::{Artifact, Options, Output};
 
 const SUBNETS_SHOWN: usize = 6;
 const RULES_SHOWN: usize = 20;
+const FILES_SHOWN: usize = 40;
 const STEPS_SHOWN: usize = 24;
-/// The files of a larger model are made one after the other, so that only one is in memory.
-const MANY_NODES: usize = 100_000;
 
 pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
+    let with_project = args.emit.contains(&Emit::Project);
+    if args.io.is_some() && !with_project {
+        let usage = Diagnostic::new(Code::Usage, "`--io` gives the addresses of a project, and none is written");
+        return Err(usage.with_help("add `--emit project`").into());
+    }
     show_stage(progress, "reading");
     let model = args.input.read(args.limits.limits())?;
     show_stage(progress, "synthesizing and proving");
     let options = Options {
         dialect: args.dialect.map(Dialect::format),
         retain: args.retain,
+        io: args.io.as_deref().map(files::read_io_table).transpose()?,
+        with_project,
         ..args.limits.options(args.strategy, args.one_device)
     };
     let design = model.synthesize(&options).inspect_err(|error| {
@@ -54,32 +55,7 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
     reply.diagnostics.extend_from_slice(design.warnings());
 
     show_stage(progress, "writing");
-    let artifacts: Vec<Artifact> =
-        args.emit.iter().collect::<BTreeSet<_>>().into_iter().flat_map(|emit| emit.artifacts()).copied().collect();
-    design.controlled.program();
-    let path = |&artifact: &Artifact| {
-        let mut name = args.input.model.file_stem().unwrap_or_default().to_owned();
-        name.push(format!(".{}", design.file_suffix(artifact)));
-        args.output.join(name)
-    };
-    let files: Vec<PathBuf> = artifacts.iter().map(path).collect();
-    let fingerprint = design.controlled.fingerprint();
-    let prepare = |(&artifact, path): (&Artifact, &PathBuf)| -> Result<_, Error> {
-        let Output { text, warnings } = design.render(artifact)?;
-        let staged = (!args.check).then(|| Staged::new(path, &text, &args.input.model)).transpose()?;
-        Ok((staged, warnings, args.check.then(|| stale::compare(artifact, path, &text, fingerprint)).flatten()))
-    };
-    let in_turn = if model.drawn.nodes().count() > MANY_NODES { files.len() } else { 1 };
-    let prepared: Vec<_> =
-        artifacts.par_iter().zip(&files).with_min_len(in_turn).with_max_len(1).map(prepare).collect();
-    let mut differences = Vec::new();
-    // Every file is complete before the first is moved into place.
-    for (staged, warnings, difference) in prepared.into_iter().collect::<Result<Vec<_>, _>>()? {
-        reply.diagnostics.extend(warnings);
-        differences.extend(difference);
-        staged.map_or(Ok(()), Staged::commit)?;
-    }
-    reply.diagnostics.extend(stale::diagnostics(differences));
+    let files = outputs::write(args, &design, reply)?;
 
     let controlled = &design.controlled;
     let paths: Vec<_> = files.iter().map(|path| path.to_string_lossy()).collect();
@@ -95,7 +71,11 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
         reply.put("files", paths);
     } else if !args.check {
         summarise(controlled, reply);
-        reply.rows("wrote", paths);
+        reply.rows("wrote", paths.iter().take(FILES_SHOWN));
+        reply.rows(
+            "",
+            paths.len().checked_sub(FILES_SHOWN + 1).map(|more| format!("and {}", count(more + 1, "more file"))),
+        );
     } else if !reply.diagnostics.iter().any(Diagnostic::is_error) {
         reply.line(format!("{} up to date in {}", count(files.len(), "file"), args.output.display()));
     }

@@ -135,6 +135,11 @@ impl Controller {
         self.places.iter().enumerate().map(|(index, place)| (PlaceId::new(self.plant_places + index), place))
     }
 
+    /// What a running place's cycle has taken, and generated code has not paid for yet.
+    pub(crate) fn holds(&self, running: PlaceId) -> Option<&Bag> {
+        if let Purpose::Running { holds, .. } = &self.place(running)?.purpose { Some(holds) } else { None }
+    }
+
     pub(crate) fn is_mode(&self, place: PlaceId) -> bool {
         self.place(place).is_some_and(|place| place.purpose.is_mode())
     }

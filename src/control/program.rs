@@ -82,15 +82,7 @@ fn changes<'a>(takes: impl IntoIterator<Item = &'a Bag>, gives: &Bag) -> Changes
 
 impl Way {
     fn new(plant: &Plant, controller: &Controller, step: &Move) -> Self {
-        let running = |bag: &Bag| {
-            bag.places().find_map(|place| {
-                if let Purpose::Running { holds, .. } = &controller.place(place)?.purpose {
-                    Some((place, holds))
-                } else {
-                    None
-                }
-            })
-        };
+        let running = |bag: &Bag| bag.places().find_map(|place| Some((place, controller.holds(place)?)));
         let (from, to) = (running(&step.takes), running(&step.gives));
         let [takes, gives] = [&step.takes, &step.gives].map(|bag| bag.filter(|place| !controller.is_mode(place)));
         // The proof shows that nothing holds such a transition back. A late signal must not seem to.

@@ -88,7 +88,7 @@ impl Document {
             };
             let tokens = capacity.saturating_sub(place.tokens);
             let free = *complement[id].insert(PlaceId::new(self.places.len()));
-            self.places.push(Place { node, tokens, is_complement: true, ..Place::default() });
+            self.places.push(Place { node, tokens, complement_of: Some(id), ..Place::default() });
             for (room, end) in room_at_end.iter_mut().zip(&self.ends) {
                 room.push((free, capacity.saturating_sub(end.marking.weight(id))));
             }

@@ -111,7 +111,7 @@ pub(crate) struct Place {
     /// It belongs to a controller. That changes only how it is drawn.
     pub(crate) is_control: bool,
     /// It holds the free room of a place that was drawn with a capacity.
-    pub(crate) is_complement: bool,
+    pub(crate) complement_of: Option<PlaceId>,
 }
 
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use super::control_places;
 use super::fingerprint::Fingerprint;
 use super::names::Names;
 use crate::analysis::Budget;
-use crate::control::{self, Controller, MAX_LEVEL, Machine, Program, TooLarge};
+use crate::control::{self, Controller, MAX_LEVEL, Machine, Program, Recovery, TooLarge};
 use crate::diagnostic::words::{grouped, quoted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::labels::write_inequality;
@@ -32,6 +32,7 @@ pub(crate) struct ControlledPlant {
     bounds: OnceLock<Result<Vec<u64>, TooLarge>>,
     freedom: OnceLock<Option<Freedom>>,
     fingerprint: OnceLock<Fingerprint>,
+    recovery: OnceLock<Option<Recovery>>,
 }
 
 impl ControlledPlant {
@@ -58,6 +59,7 @@ impl ControlledPlant {
             bounds: OnceLock::new(),
             freedom: OnceLock::new(),
             fingerprint: OnceLock::new(),
+            recovery: OnceLock::new(),
         }
     }
 
@@ -89,6 +91,15 @@ impl ControlledPlant {
         *self
             .fingerprint
             .get_or_init(|| Fingerprint::of(&self.document, &self.plant, self.controller(), &self.control_names))
+    }
+
+    /// `None` where the closed loop is too large.
+    pub(crate) fn recovery(&self) -> Option<&Recovery> {
+        let complement = |place: PlaceId| Some((place, self.document.places[place].complement_of?));
+        let complements = || self.plant.net.places().filter_map(complement).collect();
+        self.recovery
+            .get_or_init(|| Recovery::new(&self.plant, self.controller(), &complements(), &self.budget))
+            .as_ref()
     }
 
     /// Of the closed loop, as are all places below.

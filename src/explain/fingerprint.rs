@@ -18,7 +18,7 @@ impl std::fmt::Display for Fingerprint {
 }
 
 /// FNV-1a with a last round of mixing. The standard library's hashers may change between releases.
-fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
+pub(crate) fn hash(bytes: impl IntoIterator<Item = u8>) -> u64 {
     let hash = bytes
         .into_iter()
         .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
@@ -65,6 +65,11 @@ impl Fingerprint {
             controller: in_order([marking, in_any_order(moves)]) as u32,
             order: in_order(places.iter().chain(&transitions).copied()) as u32,
         }
+    }
+
+    /// Stands for the layout and the meaning of a device's state. It is positive, and fits a DINT.
+    pub(crate) fn of_state(self) -> u64 {
+        in_order([self.controller.into(), self.order.into()]) % 999_999_999 + 1
     }
 
     /// Whether the text was generated from the same controlled plant, with its nodes in another order.

@@ -16,7 +16,7 @@ mod summary;
 
 pub(crate) use agents::{Cycle, agents_json, cycles, devices_json};
 pub(crate) use controlled::ControlledPlant;
-pub(crate) use fingerprint::Fingerprint;
+pub(crate) use fingerprint::{Fingerprint, hash};
 pub(crate) use labels::{label_lines, labels_json};
 pub(crate) use names::transition_ids;
 pub(crate) use refusal::refusal;

@@ -12,8 +12,8 @@ use crate::synthesis::{Breach, Refusal};
 
 /// A marking as a sum, without the places that the user did not draw.
 pub(crate) fn drawn_marking(document: &Document, marking: &[u64]) -> String {
-    let drawn =
-        PlaceId::range(marking.len()).filter(|&place| marking[place] > 0 && !document.places[place].is_complement);
+    let drawn = PlaceId::range(marking.len())
+        .filter(|&place| marking[place] > 0 && !document.places[place].complement_of.is_some());
     write_sum(drawn.map(|place| (place, marking[place])), |place| &document.place(place).shown)
 }
 

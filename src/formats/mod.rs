@@ -4,6 +4,7 @@ mod decode;
 mod escape;
 mod fit;
 mod ids;
+mod io_table;
 mod limits;
 mod numbers;
 mod others;
@@ -16,7 +17,10 @@ mod xml;
 
 pub(crate) use decode::decode;
 pub(crate) use escape::XmlEscaper;
+pub(crate) use io_table::IoRow;
+pub use io_table::IoTable;
 pub(crate) use limits::InputLimits;
+pub(crate) use numbers::whole_number;
 pub(crate) use others::is_lfs_pointer;
 pub(crate) use rename::xml_name;
 

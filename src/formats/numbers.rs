@@ -7,7 +7,7 @@ use crate::document::Point;
 const MAX_COORDINATE: f64 = 1e12;
 
 /// `4.0` and `4,0` are 4. Before three zeros the sign may as well group thousands, so that is refused.
-pub(super) fn whole_number(text: &str, span: Span) -> Result<u64, Diagnostic> {
+pub(crate) fn whole_number(text: &str, span: Span) -> Result<u64, Diagnostic> {
     let unsigned = text.strip_prefix('+').unwrap_or(text);
     let (digits, fraction) = unsigned.split_once(['.', ',']).unwrap_or((unsigned, ""));
     let is_whole = fraction.bytes().all(|byte| byte == b'0') && (fraction.len() != 3 || digits == "0");

@@ -13,7 +13,7 @@ pub(crate) fn emptiness(document: &Document, net: &Net) -> Option<Diagnostic> {
             "draw its steps as transitions; if you did, the export has lost them, so save the model again from its editor",
         ));
     }
-    let mut drawn = document.places.iter().filter(|place| !place.is_complement);
+    let mut drawn = document.places.iter().filter(|place| place.complement_of.is_none());
     let is_unmarked =
         drawn.all(|place| place.tokens == 0) && !net.transitions().any(|first| net.is_enabled(&net.initial, first));
     is_unmarked.then(|| {

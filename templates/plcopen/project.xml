@@ -15,16 +15,16 @@
           <{{ section.scope.element() }}{% if section.scope == Scope::Retained %} retain="true"{% endif %}>
 {%- for variable in section.variables %}
             <variable name="{{ variable.name }}"><type>
-{%- if variable.kind.starts_with("FB_") %}<derived name="{{ variable.kind }}"/>{% else %}<{{ variable.kind }}/>{% endif %}</type>
+{%- if variable.is_instance() %}<derived name="{{ variable.kind }}"/>{% else %}<{{ variable.kind }}/>{% endif %}</type>
 {%- if variable.initial > 0 %}<initialValue><simpleValue value="{{ variable.initial }}"/></initialValue>{% endif %}
-{%- if !variable.note.is_empty() %}<documentation><xhtml xmlns="http://www.w3.org/1999/xhtml">{{ variable.note }}</xhtml></documentation>{% endif %}</variable>
+{%- if !variable.note.is_empty() %}<documentation><{{ text }} xmlns{% if text != "xhtml" %}:xhtml{% endif %}="http://www.w3.org/1999/xhtml">{{ variable.note }}</{{ text }}></documentation>{% endif %}</variable>
 {%- endfor %}
           </{{ section.scope.element() }}>
 {%- endfor %}
         </interface>
-        <body><ST><xhtml xmlns="http://www.w3.org/1999/xhtml">{{ block.body }}
-</xhtml></ST></body>
-        <documentation><xhtml xmlns="http://www.w3.org/1999/xhtml">{{ block.summary.join("\n") }}</xhtml></documentation>
+        <body><ST><{{ text }} xmlns{% if text != "xhtml" %}:xhtml{% endif %}="http://www.w3.org/1999/xhtml">{{ block.body }}
+</{{ text }}></ST></body>
+        <documentation><{{ text }} xmlns{% if text != "xhtml" %}:xhtml{% endif %}="http://www.w3.org/1999/xhtml">{{ block.summary.join("\n") }}</{{ text }}></documentation>
       </pou>
 {%- endfor %}
     </pous>

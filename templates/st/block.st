@@ -1,13 +1,4 @@
-(* {{ summary.join("\n   ") }} *)
-FUNCTION_BLOCK {{ name }}
-{% for section in sections -%}
-{{ section.scope.keyword() }}
-{%- for variable in section.variables %}
-  {{ variable.name }} : {{ variable.kind }}{% if variable.initial > 0 %} := {{ variable.initial }}{% endif %};
-{%- if !variable.note.is_empty() %} (* {{ variable.note }} *){% endif %}
-{%- endfor %}
-END_VAR
-{% endfor %}
+{{ self.declaration() }}
 {{ body }}
 END_FUNCTION_BLOCK
 

@@ -21,8 +21,11 @@
 {%- endif %}
      tx_S     running total of the tokens sent to S: 0, then 1 to {{ WRAP }} and round again
      rx_S     the sender's tx_S; late, repeated, lost or zeroed values do no harm
-     behind   an rx is older than one seen before; if that lasts, its sender restarted alone
-     fault    the {{ noun }} stops until reset; fault_code 1: an impossible event, 2: an impossible rx
+     behind   an rx is older than one seen before; its sender may have restarted alone
+     fault    the {{ noun }} stops until reset; fault_code 1: an impossible event, 2: an impossible rx,
+              3: retained state of another model; the block's comment says what fault_source names
+     why_T    why T waits: 1 fault or reset, 2 the agent is elsewhere, 4 no cycle that it could afford,
+              from 10 a level that the block's comment names; has_T is that level
 {%- if !wires.is_empty() %}
 
    Signals to connect when the {{ noun }}s run on several PLCs:

@@ -47,6 +47,10 @@ impl Driver {
         folder.write("driver.rs", include_str!("support/driver.rs.txt").to_owned() + &load);
         succeed(folder, "rustc", LIBRARY);
         succeed(folder, "rustc", "--edition 2021 -A warnings --extern generated=libgenerated.rlib driver.rs");
+        Self::start(folder)
+    }
+
+    fn start(folder: &Folder) -> Self {
         let mut child =
             Command::new(folder.path("driver")).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let output = BufReader::new(child.stdout.take().unwrap());
@@ -128,12 +132,85 @@ fn it_matches_the_closed_loop_also_over_a_bad_network() {
     assert!(complete >= 60);
 }
 
+/// The packer as a program that answers each line with its peer's state, its lids, and its next frame.
+const PACKER: &str = r#"
+    mod cell { include!("cell.rs"); }
+    use cell::{link::*, *};
+    fn main() {
+        let (mut agent, mut link) = (PackerAgent::new(), Link::new(PackerTransition::AGENT, CutterTransition::AGENT, 100).unwrap());
+        for line in std::io::stdin().lines().map(Result::unwrap) {
+            let (command, frame) = line.split_once(':').unwrap();
+            match command {
+                "reset" => { agent = PackerAgent::new(); link.start(INITIAL) }
+                "work" => drop((agent.fire(PackerTransition::Pack), agent.fire(PackerTransition::Ship))),
+                "warm" => {
+                    let saved = link.save();
+                    link = Link::new(PackerTransition::AGENT, CutterTransition::AGENT, 100).unwrap();
+                    assert!(!link.restore([1; 7]) && link.restore(saved));
+                }
+                "recover" => {
+                    assert!(recover::<PackerTransition, { size_of::<PackerAgent>() / 4 }>(|_| 1).is_err());
+                    let basis;
+                    (agent, basis) = recover(|place| ["cutter_idle", "packer_idle", "lids", "sheets"].contains(&place).into()).unwrap();
+                    link.start(basis);
+                }
+                _ => {}
+            }
+            let peer = link.receive(&mut agent, &Vec::from_iter(frame.split(' ').map(|word| word.parse().unwrap())));
+            let frame = Vec::from_iter(link.send(&agent, &mut [0; 123]).unwrap().iter().map(u16::to_string));
+            println!("{} {}|{}", peer as u8, agent.level("lids").unwrap(), frame.join(" "));
+        }
+    }"#;
+
+#[test]
+fn a_pc_can_be_the_peer_of_a_plc() {
+    let folder = Folder::with("cell.net", crate::project::CELL);
+    assert_eq!(folder.run("synth cell.net --emit rust,project -o .").status, 0);
+    folder.write("driver.rs", PACKER);
+    succeed(&folder, "rustc", "--edition 2024 -A dead_code driver.rs");
+    let (mut pc, mut site) = (Driver::start(&folder), crate::project::site(crate::project::CELL, Strategy::Auto));
+    site.marking.fill(99);
+    // Returns what each end makes of the other, the PC's lids, and the PLC's sheets.
+    let mut run = |site: &mut site::Site, command: &str, pins: &[&str]| {
+        let mut seen = Vec::new();
+        for scan in 0..20 {
+            pins.iter().for_each(|pin| site.set(pin, (scan < 19).into()));
+            site.scan(0);
+            (0..4)
+                .filter(|&index| site.working[index])
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|index| site.finish(index));
+            let frame = Vec::from_iter(site.read(0).iter().map(i32::to_string)).join(" ");
+            let answer = pc.ask(&format!("{}:{frame}", if scan == 0 { command } else { "" }));
+            let numbers = |words: &Vec<String>| Vec::from_iter(words.iter().map(|word| word.parse::<i32>().unwrap()));
+            site.write(1, &numbers(&answer[1]));
+            seen = numbers(&answer[0]);
+        }
+        [site.plcs[0].get("peer_packer"), seen[0], seen[1], site.plcs[0].get("lvl_sheets")]
+    };
+    let cut = ["req_start_lid", "req_cut_lid", "req_start_box", "req_cut_box"];
+    assert_eq!(run(&mut site, "", &["reset"]), [4, 6, 0, 2]);
+    assert_eq!(run(&mut site, "reset", &[]), [0, 0, 0, 2]);
+    assert_eq!(run(&mut site, "warm", &cut), [0, 0, 1, 0]);
+    assert_eq!(run(&mut site, "work", &[]), [0, 0, 0, 2]);
+    assert_eq!(run(&mut site, "recover", &[]), [4, 4, 1, 2]);
+    ["set_cutter_idle", "set_packer_idle", "set_lids", "set_sheets"].into_iter().for_each(|pin| site.set(pin, 1));
+    assert_eq!(run(&mut site, "", &["recover"]), [0, 0, 1, 1]);
+    assert_eq!(run(&mut site, "", &cut), [0, 0, 1, 0]);
+    assert_eq!(run(&mut site, "work", &[]), [0, 0, 0, 2]);
+}
+
 /// rustfmt and clippy are optional parts of a toolchain, so `.ci/run` asks for them by `LIVENET_LINT`.
 #[test]
 fn any_name_gives_clean_code() {
     let awkward = awkward_designs(25);
     let lone = synthesize("pl idle (1)\ntr tick idle -> idle\n", Strategy::Auto).unwrap();
-    let designs: Vec<Design> = awkward.chain([lone]).collect();
+    let mut recovering = options(Strategy::Auto);
+    recovering.with_project = true;
+    let beside_project = [crate::project::CELL, crate::monitors::WORKSHOP, "pl idle (1)\ntr tick idle -> idle\n"]
+        .map(|model| livenet::Model::read("m", model.as_bytes()).unwrap().synthesize(&recovering).unwrap());
+    let designs: Vec<Design> = awkward.chain([lone]).chain(beside_project).collect();
     assert!(designs.len() > 8);
     let folder = write_crate(designs.iter());
     succeed(&folder, "rustc", &format!("--emit metadata {LIBRARY}"));

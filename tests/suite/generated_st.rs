@@ -284,3 +284,91 @@ fn random_plants_run_as_their_closed_loops_do_and_never_fault() {
     }
     assert!(compared > 100);
 }
+
+fn retained(model: &str) -> Design {
+    let mut options = options(Strategy::Auto);
+    options.retain = true;
+    Model::read("m", model.as_bytes()).unwrap().synthesize(&options).unwrap()
+}
+
+/// Two products that end in one uncontrollable step.
+const ONE_EXIT: &str = "pl idle (1)\npl user (1)\npl red (1)\npl blue (1)
+tr take_red idle red -> busy_red\ntr take_blue idle blue -> busy_blue\ntr make_red busy_red -> leaving reds\ntr make_blue busy_blue -> leaving blues
+tr leave : uncontrollable leaving -> idle\ntr use user reds blues -> user red blue\n";
+
+#[test]
+fn an_event_in_the_first_scan_after_a_warm_restart_loses_no_token() {
+    let model = ONE_EXIT
+        .replace("take_red idle red -> busy_red", "take_red idle -> busy_red")
+        .replace("make_red busy_red", "make_red busy_red red");
+    let mut system = system(&retained(&model));
+    for name in ["take_red", "make_red", "leave", "take_blue", "make_blue", "leave", "use"].repeat(3) {
+        if name == "leave" {
+            system.power_cut();
+        }
+        assert!(request(&mut system, name), "{name}");
+        settle(&mut system);
+    }
+}
+
+#[test]
+fn an_outage_only_delays_however_many_events_come() {
+    let model = ["cut_lid", "cut_box", "ship"].iter().fold(crate::project::CELL.to_owned(), |model, name| {
+        model.replace(&format!("tr {name}"), &format!("tr {name} : uncontrollable"))
+    });
+    let mut cutter = blocks(&synthesize(&model, Strategy::Permissive).unwrap()).remove(0).1;
+    for name in ["start_lid", "cut_lid", "start_box", "cut_box"].repeat(50) {
+        settle(&mut cutter);
+        assert!(request(&mut cutter, name), "{name}");
+    }
+    cutter.set("rx_sheets", 100);
+    cutter.scan();
+    assert_eq!(["lvl_sheets", "fault"].map(|output| cutter.get(output)), [2, 0]);
+}
+
+#[test]
+fn a_sensor_that_is_on_at_a_cold_start_reports_nothing() {
+    let mut system = blocks(&synthesize(ONE_EXIT, Strategy::Auto).unwrap()).pop().unwrap().1;
+    system.set("evt_leave", 1);
+    settle(&mut system);
+    assert_eq!(["fault", "can_take_red", "why_make_red"].map(|output| system.get(output)), [0, 1, 2]);
+    for value in [0, 1] {
+        system.set("evt_leave", value);
+        system.scan();
+    }
+    assert_eq!(
+        ["fault_code", "fault_source", "fault_device", "why_take_red"].map(|output| system.get(output)),
+        [1, 1, 1, 1]
+    );
+}
+
+#[test]
+fn retained_state_of_another_model_is_a_fault() {
+    let mut new = blocks(&retained(&ONE_EXIT.replace("red (1)", "red (2)"))).remove(0).1;
+    new.inherit(&system(&retained(ONE_EXIT)));
+    new.scan();
+    assert_eq!(["fault_code", "can_take_red"].map(|output| new.get(output)), [3, 0]);
+}
+
+#[test]
+fn the_released_pins_keep_their_names_and_order() {
+    let pins = |text: &str, section: &str| -> Vec<Vec<String>> {
+        let names = |rest: &str| {
+            rest.split("END_VAR")
+                .next()
+                .unwrap()
+                .lines()
+                .filter_map(|line| Some(line.split_once(" :")?.0.to_owned()))
+                .collect()
+        };
+        text.split(section).skip(1).map(names).collect()
+    };
+    let now = render(&synthesize(crate::project::CELL, Strategy::Auto).unwrap(), Artifact::StructuredText);
+    for section in ["VAR_INPUT", "VAR_OUTPUT"] {
+        let (now, then) = (pins(&now, section), pins(include_str!("released/cell.st"), section));
+        assert!(
+            now.len() == then.len() && now.iter().zip(&then).all(|(now, then)| now.starts_with(then)),
+            "{now:?}\n{then:?}"
+        );
+    }
+}

@@ -7,36 +7,61 @@ use super::names::comment;
 /// A function block, split as PLCopen XML needs it.
 #[derive(Template)]
 #[template(path = "st/block.st")]
-pub(super) struct Block {
-    pub(super) name: String,
-    pub(super) summary: Vec<String>,
-    pub(super) sections: Vec<Section>,
-    pub(super) body: String,
+pub(in crate::emit) struct Block {
+    pub(in crate::emit) name: String,
+    pub(in crate::emit) summary: Vec<String>,
+    pub(in crate::emit) sections: Vec<Section>,
+    pub(in crate::emit) body: String,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scope {
+pub(in crate::emit) enum Scope {
     Input,
     Output,
     Local,
     Retained,
 }
 
-pub(super) struct Section {
-    pub(super) scope: Scope,
-    pub(super) variables: Vec<Variable>,
+pub(in crate::emit) struct Section {
+    pub(in crate::emit) scope: Scope,
+    pub(in crate::emit) variables: Vec<Variable>,
 }
 
-pub(super) struct Variable {
-    pub(super) name: String,
+pub(in crate::emit) struct Variable {
+    pub(in crate::emit) name: String,
     /// `BOOL`, `DINT` or the name of a block.
-    pub(super) kind: String,
-    pub(super) initial: u64,
-    pub(super) note: String,
+    pub(in crate::emit) kind: String,
+    pub(in crate::emit) initial: u64,
+    pub(in crate::emit) note: String,
+}
+
+#[derive(Template)]
+#[template(path = "st/declaration.st")]
+pub(super) struct Declaration<'a> {
+    name: &'a str,
+    summary: &'a [String],
+    sections: &'a [Section],
+}
+
+impl Block {
+    /// All that comes before the body.
+    pub(super) fn declaration(&self) -> Declaration<'_> {
+        Declaration { name: &self.name, summary: &self.summary, sections: &self.sections }
+    }
+
+    pub(in crate::emit) fn variables(&self) -> impl Iterator<Item = (Scope, &Variable)> {
+        self.sections.iter().flat_map(|section| section.variables.iter().map(|variable| (section.scope, variable)))
+    }
+}
+
+impl Variable {
+    pub(super) fn is_instance(&self) -> bool {
+        !matches!(self.kind.as_str(), "BOOL" | "DINT")
+    }
 }
 
 impl Scope {
-    pub(super) fn keyword(self) -> &'static str {
+    pub(in crate::emit) fn keyword(self) -> &'static str {
         match self {
             Self::Input => "VAR_INPUT",
             Self::Output => "VAR_OUTPUT",
@@ -45,7 +70,7 @@ impl Scope {
         }
     }
 
-    pub(super) fn element(self) -> &'static str {
+    pub(in crate::emit) fn element(self) -> &'static str {
         match self {
             Self::Input => "inputVars",
             Self::Output => "outputVars",
@@ -55,11 +80,11 @@ impl Scope {
 }
 
 impl Section {
-    pub(super) fn new(scope: Scope) -> Self {
+    pub(in crate::emit) fn new(scope: Scope) -> Self {
         Self { scope, variables: Vec::new() }
     }
 
-    pub(super) fn declare(&mut self, name: impl Into<String>, kind: &str, note: &str) -> &mut Variable {
+    pub(in crate::emit) fn declare(&mut self, name: impl Into<String>, kind: &str, note: &str) -> &mut Variable {
         self.variables.push_mut(Variable { name: name.into(), kind: kind.to_owned(), initial: 0, note: comment(note) })
     }
 }

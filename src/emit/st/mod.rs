@@ -2,17 +2,29 @@
 
 mod block;
 mod device;
+mod link;
 mod names;
+mod reasons;
+mod recovery;
+mod scl;
 mod self_test;
+mod station;
+mod steps;
 mod system;
+mod twincat;
 
 use askama::Template;
-use block::{Block, Scope};
-use names::{Names, comment};
+pub(super) use block::{Block, Scope};
+pub(super) use link::{PEER_STATES, register};
+pub(super) use names::{Names, comment};
 use rayon::prelude::*;
+pub(super) use reasons::{FIXED_REASONS, Legend};
 pub(crate) use self_test::self_test;
+pub(super) use station::{FAILURES, FAULTS, STATUSES};
+use steps::Writer;
 
 use super::VERSION;
+use super::frames::Frames;
 use crate::control::{Program, Signal, WRAP};
 use crate::diagnostic::Diagnostic;
 use crate::explain::ControlledPlant;
@@ -39,10 +51,20 @@ struct Table {
 
 #[derive(Template)]
 #[template(path = "plcopen/project.xml")]
-struct Project<'a> {
+struct PlcOpen<'a> {
     controlled: &'a ControlledPlant,
     name: &'a str,
     blocks: Vec<Block>,
+    /// The element that holds text.
+    text: &'a str,
+}
+
+/// What to write besides the plain blocks, and how.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub(crate) retain: bool,
+    /// The blocks of the projects come first, for a vendor that cannot take the projects themselves.
+    pub(crate) with_project: bool,
 }
 
 fn wires(program: &Program, names: &Names) -> Vec<Wire> {
@@ -55,42 +77,86 @@ fn wires(program: &Program, names: &Names) -> Vec<Wire> {
     program.signals.iter().enumerate().map(wire).collect()
 }
 
+/// The block of each device in a project, after the link's block if any of them needs that.
+pub(super) fn stations(
+    controlled: &ControlledPlant,
+    names: &Names,
+    frames: &Frames,
+) -> Result<(Option<Block>, Vec<Block>), Diagnostic> {
+    let (bounds, devices) = (controlled.bounds()?, Vec::from_iter(controlled.plant.device_ids()));
+    controlled.recovery();
+    let blocks = devices.par_iter().map(|&id| Writer::new(controlled, names, bounds, id, true).station(frames));
+    Ok(((!frames.all.is_empty()).then(link::block).transpose()?, blocks.collect::<askama::Result<_>>()?))
+}
+
 /// Passes each block through `finish` as soon as it is made, so that large plants never hold them all.
 fn each_block<T: Send>(
     controlled: &ControlledPlant,
     names: &Names,
-    retain: bool,
+    settings: Settings,
     finish: impl Fn(Block) -> askama::Result<T> + Sync,
 ) -> Result<Vec<T>, Diagnostic> {
-    let bounds = controlled.bounds()?;
-    let devices: Vec<_> = controlled.plant.device_ids().collect();
-    let blocks = devices.par_iter().map(|&id| finish(device::block(controlled, names, bounds, retain, id)?));
+    let (bounds, devices, mut all) = (controlled.bounds()?, Vec::from_iter(controlled.plant.device_ids()), Vec::new());
+    if settings.with_project {
+        let (link, stations) = stations(controlled, names, &Frames::new(controlled))?;
+        all = link.into_iter().chain(stations).map(&finish).collect::<askama::Result<_>>()?;
+    }
+    let blocks =
+        devices.par_iter().map(|&id| finish(Writer::new(controlled, names, bounds, id, false).block(settings.retain)?));
     let (blocks, system) =
         rayon::join(|| blocks.collect::<askama::Result<Vec<T>>>(), || finish(system::block(controlled, names)?));
-    let mut blocks = blocks?;
-    blocks.push(system?);
-    Ok(blocks)
+    all.extend(blocks?.into_iter().chain([system?]));
+    Ok(all)
+}
+
+fn with_header(
+    controlled: &ControlledPlant,
+    settings: Settings,
+    render: impl Fn(Block) -> askama::Result<String> + Sync,
+) -> Result<String, Diagnostic> {
+    let names = Names::new(controlled);
+    let mut parts = each_block(controlled, &names, settings, render)?;
+    parts.insert(0, Header { controlled, wires: wires(controlled.program(), &names) }.render()?);
+    Ok(parts.join("\n"))
 }
 
 pub(crate) fn blocks(controlled: &ControlledPlant, retain: bool) -> Result<String, Diagnostic> {
+    with_header(controlled, Settings { retain, with_project: false }, |block| block.render())
+}
+
+pub(crate) fn scl(controlled: &ControlledPlant, settings: Settings) -> Result<String, Diagnostic> {
+    with_header(controlled, settings, |block| scl::render(&block))
+}
+
+/// These formats have no header, so the block that runs all devices carries the rules.
+fn with_rules(mut block: Block, controlled: &ControlledPlant, names: &Names) -> Block {
+    if block.name.strip_prefix("FB_") == Some(&names.system) {
+        block.summary.extend(controlled.rule_lines().iter().map(|line| comment(line)));
+    }
+    block
+}
+
+/// Each file with the name of its block.
+pub(crate) fn twincat(controlled: &ControlledPlant, settings: Settings) -> Result<Vec<(String, String)>, Diagnostic> {
     let names = Names::new(controlled);
-    let mut parts = each_block(controlled, &names, retain, |block| block.render())?;
-    parts.insert(0, Header { controlled, wires: wires(controlled.program(), &names) }.render()?);
-    Ok(parts.join("\n"))
+    each_block(controlled, &names, settings, |block| {
+        let block = with_rules(block, controlled, &names);
+        twincat::render(&block, &names.system).map(|text| (block.name, text))
+    })
 }
 
 pub(crate) fn signals(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
     Ok(Table { wires: wires(controlled.program(), &Names::new(controlled)) }.render()?)
 }
 
-pub(crate) fn plcopen(controlled: &ControlledPlant, retain: bool) -> Result<String, Diagnostic> {
+/// Beremiz wants text in `<xhtml:p>`, and CODESYS and TwinCAT in `<xhtml>`.
+pub(crate) fn plcopen(
+    controlled: &ControlledPlant,
+    settings: Settings,
+    for_beremiz: bool,
+) -> Result<String, Diagnostic> {
     let names = Names::new(controlled);
-    let mut blocks = each_block(controlled, &names, retain, Ok)?;
-    // The XML has no header, so the block that runs all devices carries the rules.
-    blocks
-        .iter_mut()
-        .rev()
-        .take(1)
-        .for_each(|system| system.summary.extend(controlled.rule_lines().iter().map(|line| comment(line))));
-    Ok(Project { controlled, name: &names.system, blocks }.render()?)
+    let blocks = each_block(controlled, &names, settings, |block| Ok(with_rules(block, controlled, &names)))?;
+    Ok(PlcOpen { controlled, name: &names.system, blocks, text: if for_beremiz { "xhtml:p" } else { "xhtml" } }
+        .render()?)
 }

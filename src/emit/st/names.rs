@@ -7,18 +7,18 @@ use crate::net::PlaceId;
 
 const MAX_COMMENT: usize = 400;
 
-pub(super) struct Names {
-    pub(super) system: String,
-    pub(super) devices: Vec<String>,
-    pub(super) transitions: Vec<String>,
+pub(in crate::emit) struct Names {
+    pub(in crate::emit) system: String,
+    pub(in crate::emit) devices: Vec<String>,
+    pub(in crate::emit) transitions: Vec<String>,
     /// Per place of the closed loop. States and stores have different prefixes, and so are named apart.
-    pub(super) places: Vec<String>,
+    pub(in crate::emit) places: Vec<String>,
     /// Per signal: `_store`, or `2_store` for the second of several senders.
-    pub(super) inputs: Vec<String>,
+    pub(in crate::emit) inputs: Vec<String>,
 }
 
 impl Names {
-    pub(super) fn new(controlled: &ControlledPlant) -> Self {
+    pub(in crate::emit) fn new(controlled: &ControlledPlant) -> Self {
         let program = controlled.program();
         let [mut blocks, mut transitions, mut stores, mut states] = [(); 4].map(|()| Identifiers::suffixes());
         let devices = controlled.plant.devices.iter().map(|device| blocks.add(&device.name)).collect();
@@ -54,7 +54,7 @@ impl Names {
 }
 
 /// Text that is safe between `(*` and `*)`: one line of ASCII that neither opens nor closes anything.
-pub(super) fn comment(text: &str) -> String {
+pub(in crate::emit) fn comment(text: &str) -> String {
     if text.len() <= MAX_COMMENT && text.bytes().all(|byte| (b' '..b'{').contains(&byte) && byte != b'*') {
         return text.to_owned();
     }

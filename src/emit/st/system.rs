@@ -19,6 +19,9 @@ struct Call<'a> {
     inputs: Vec<(String, String)>,
     transitions: Vec<&'a str>,
     levels: Vec<&'a str>,
+    requests: Vec<&'a str>,
+    /// From 1, by name.
+    number: usize,
 }
 
 pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Result<Block> {
@@ -26,7 +29,8 @@ pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Resu
     let [mut inputs, mut outputs, mut instances] = [Scope::Input, Scope::Output, Scope::Local].map(Section::new);
     inputs.declare("reset", "BOOL", "");
     outputs.declare("fault", "BOOL", &format!("some {} has a fault", controlled.device_noun()));
-    let mut calls = Vec::new();
+    let (mut calls, mut by_name) = (Vec::new(), Vec::from_iter(&names.devices));
+    by_name.sort_unstable();
     for ((device, unit), name) in controlled.plant.devices.iter().zip(&program.units).zip(&names.devices) {
         instances.declare(format!("a_{name}"), &format!("FB_{name}"), "");
         if !device.states.is_empty() {
@@ -36,6 +40,8 @@ pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Resu
             device: name,
             states: device.states.iter().map(|&state| names.places[state].as_str()).collect(),
             inputs: Vec::new(),
+            requests: Vec::new(),
+            number: by_name.partition_point(|&other| other <= name),
             transitions: device.transitions.iter().map(|&transition| names.transitions[transition].as_str()).collect(),
             levels: device.stores.iter().map(|&store| names.places[store].as_str()).collect(),
         };
@@ -45,6 +51,7 @@ pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Resu
             outputs.declare(format!("can_{name}"), "BOOL", "");
             outputs.declare(format!("did_{name}"), "BOOL", "");
             call.inputs.push((input.clone(), input));
+            call.requests.extend((!controlled.plant.uncontrollable[transition]).then_some(name));
         }
         call.levels.iter().for_each(|name| _ = outputs.declare(format!("lvl_{name}"), "DINT", ""));
         for &index in &unit.inputs {
@@ -57,6 +64,12 @@ pub(super) fn block(controlled: &ControlledPlant, names: &Names) -> askama::Resu
         calls.push(call);
     }
     calls.iter().flat_map(|call| &call.states).for_each(|name| _ = outputs.declare(format!("at_{name}"), "BOOL", ""));
+    outputs.declare("behind", "BOOL", "");
+    ["fault_code", "fault_source"].into_iter().for_each(|name| _ = outputs.declare(name, "DINT", ""));
+    outputs.declare("fault_device", "DINT", "whose fault that is, from 1 in the order of the blocks' names");
+    for name in calls.iter().flat_map(|call| &call.requests) {
+        ["why", "has"].into_iter().for_each(|kind| _ = outputs.declare(format!("{kind}_{name}"), "DINT", ""));
+    }
     Ok(Block {
         name: format!("FB_{}", names.system),
         summary: vec![format!("All {}s, wired together on one PLC", controlled.device_noun())],

@@ -1,5 +1,6 @@
 //! A plant with its whole graph, and the sets of markings that a controller might keep of it.
 
+use crate::analysis::diagram::{Diagram, order_of};
 use crate::analysis::explicit::{Edge, Graph, Labels, StateId, StateSpace, Stop};
 use crate::analysis::{Budget, Exceeded};
 use crate::net::PlaceId;
@@ -65,6 +66,10 @@ impl<'a> Explored<'a> {
         let (variables, most): (Vec<PlaceId>, _) =
             (net.places().filter(|&place| changes[place]).collect(), self.space.token_ceilings());
         if variables.iter().any(|&place| most[place] >= MAX_TOKENS) { Err(Exceeded::Arithmetic) } else { Ok(variables) }
+    }
+
+    pub(super) fn diagram(&self, states: &[StateId], variables: &[PlaceId]) -> Diagram {
+        Diagram::new(&self.space, states, variables, order_of(&self.plant.net, variables))
     }
 
     /// For one of the [`Self::variables`].

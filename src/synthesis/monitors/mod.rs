@@ -8,7 +8,6 @@
 
 mod across;
 mod cover;
-mod diagram;
 mod explored;
 mod guards;
 mod more_limits;

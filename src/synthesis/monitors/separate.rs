@@ -9,9 +9,9 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, Variable};
 
-use super::diagram::Diagram;
 use super::explored::{Explored, Kept};
 use crate::analysis::Exceeded;
+use crate::analysis::diagram::Diagram;
 use crate::analysis::explicit::StateId;
 use crate::analysis::linear::System;
 use crate::net::PlaceId;
@@ -108,14 +108,7 @@ impl<'a> Separator<'a> {
         });
         let independent = System::new(2 * start.len(), effects.len(), entries).independent_rows()?;
         let is_basic = (0..start.len()).map(|variable| independent[row(variable)]).collect();
-        Ok(Self {
-            explored,
-            kept: Diagram::new(explored, &kept.states, &variables),
-            start,
-            is_basic,
-            effects,
-            variables,
-        })
+        Ok(Self { explored, kept: explored.diagram(&kept.states, &variables), start, is_basic, effects, variables })
     }
 
     /// A quick test that finds most pairs that no one rule can rule out: two kept markings have the same midpoint.

@@ -2,6 +2,7 @@ pub mod cells;
 pub mod naive;
 pub mod oracle;
 pub mod plants;
+pub mod site;
 pub mod st;
 pub mod tally;
 

@@ -9,6 +9,7 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Type {
     Bool,
+    Int,
     Dint,
 }
 
@@ -40,6 +41,7 @@ enum Statement {
 pub struct Block {
     variables: BTreeMap<String, (usize, Type, Scope)>,
     instances: BTreeMap<String, (usize, Rc<Block>)>,
+    addresses: BTreeMap<String, usize>,
     /// The name, scope and first value of each slot.
     slots: Vec<(String, Scope, i32)>,
     body: Vec<Statement>,
@@ -67,6 +69,11 @@ fn evaluate(expression: &Expression, memory: &[i32]) -> i32 {
             match *operator {
                 "+" => left.checked_add(right).expect("overflow"),
                 "-" => left.checked_sub(right).expect("overflow"),
+                "*" => left.checked_mul(right).expect("overflow"),
+                "/" => left / right,
+                "int" => i16::try_from(left).expect("too large for an INT").into(),
+                "min" => left.min(right),
+                "max" => left.max(right),
                 "mod" => {
                     assert!(left >= 0 && right > 0, "MOD of a negative number is not portable");
                     left % right
@@ -111,7 +118,11 @@ impl Instance {
         self.block.variables.contains_key(&name.to_lowercase())
     }
 
+    /// By its name or its address.
     fn slot(&self, name: &str) -> usize {
+        if let Some(&slot) = self.block.addresses.get(name) {
+            return slot;
+        }
         self.block.variables.get(&name.to_lowercase()).unwrap_or_else(|| panic!("no variable {name}")).0
     }
 
@@ -142,6 +153,23 @@ impl Instance {
             .zip(&mut self.memory)
             .filter(|(slot, _)| prefixes.iter().any(|prefix| slot.0.starts_with(prefix)))
             .for_each(|(_, own)| *own = value);
+    }
+
+    /// Takes the retained values of another program, as far as their names agree.
+    pub fn inherit(&mut self, other: &Self) {
+        for (slot, &value) in other.block.slots.iter().zip(&other.memory).filter(|(slot, _)| slot.1 == Scope::Retained)
+        {
+            self.block
+                .slots
+                .iter()
+                .zip(&mut self.memory)
+                .filter(|(own, _)| own.0 == slot.0)
+                .for_each(|(_, own)| *own = value);
+        }
+    }
+
+    pub fn cold_start(&mut self) {
+        self.memory = self.block.slots.iter().map(|slot| slot.2).collect();
     }
 
     pub fn power_cut(&mut self) {

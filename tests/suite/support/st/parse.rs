@@ -3,14 +3,18 @@ use std::rc::Rc;
 
 use super::{Block, Expression, Scope, Statement, Type};
 
-const SYMBOLS: [&str; 15] = [":=", "<=", ">=", "<>", "<", ">", "=", "+", "-", "(", ")", ";", ":", ",", "."];
-const LEVELS: [&[&str]; 6] = [&["or"], &["and"], &["=", "<>"], &["<", "<=", ">", ">="], &["+", "-"], &["mod"]];
+const SYMBOLS: [&str; 19] =
+    [":=", "<=", ">=", "<>", "<", ">", "=", "+", "-", "*", "/", "%", "#", "(", ")", ";", ":", ",", "."];
+const LEVELS: [&[&str]; 6] =
+    [&["or"], &["and"], &["=", "<>"], &["<", "<=", ">", ">="], &["+", "-"], &["mod", "*", "/"]];
 const RESERVED: &str = "step transition action from on at by time max limit left ton en null eof if then else case of while do and or not mod true false var";
 
 struct Parser {
     tokens: VecDeque<String>,
     done: Vec<(String, Rc<Block>)>,
     block: Block,
+    /// Siemens' dialect, in which a body has `#` before each of its own variables.
+    is_scl: bool,
 }
 
 fn tokens(text: &str) -> VecDeque<String> {
@@ -41,13 +45,24 @@ fn tokens(text: &str) -> VecDeque<String> {
 }
 
 pub(super) fn blocks(text: &str) -> Vec<(String, Rc<Block>)> {
-    let mut parser = Parser { tokens: tokens(text), done: Vec::new(), block: Block::default() };
-    while let Some(kind) = parser.tokens.pop_front() {
+    let is_scl = text.contains("\nBEGIN\n");
+    let attributes = "\n{ S7_Optimized_Access := 'TRUE' }\nVERSION : 0.1\n";
+    let text = if is_scl {
+        text.replace(&format!("\"{attributes}"), "\n")
+            .replace("_BLOCK \"", "_BLOCK ")
+            .replace(": \"", ": ")
+            .replace("\";", ";")
+    } else {
+        text.to_owned()
+    };
+    let mut parser = Parser { tokens: tokens(&text), done: Vec::new(), block: Block::default(), is_scl };
+    while let Some(kind) = parser.tokens.pop_front().filter(|kind| kind != "configuration") {
         assert!(kind == "function_block" || kind == "program", "unexpected {kind}");
         let name = parser.new_name();
         while parser.tokens[0].starts_with("var") && !parser.block.variables.contains_key(&parser.tokens[0]) {
             parser.section();
         }
+        assert_eq!(parser.eat("begin"), is_scl);
         parser.block.body = parser.statements();
         parser.expect(&format!("end_{kind}"));
         parser.done.push((name, Rc::new(std::mem::take(&mut parser.block))));
@@ -66,6 +81,20 @@ impl Parser {
 
     fn expect(&mut self, token: &str) {
         assert_eq!(self.next(), token);
+    }
+
+    fn word(&mut self) -> String {
+        let (is_marked, word) = (self.eat("#"), self.next());
+        let is_own = self.block.variables.contains_key(&word) || self.block.instances.contains_key(&word);
+        assert_eq!(is_marked, self.is_scl && is_own, "{word}");
+        word
+    }
+
+    /// A located variable's address, in upper case.
+    fn address(&mut self) -> Option<String> {
+        self.eat("at").then(|| {
+            std::iter::from_fn(|| self.tokens.pop_front_if(|next| next != ":")).collect::<String>().to_uppercase()
+        })
     }
 
     fn new_name(&mut self) -> String {
@@ -91,15 +120,21 @@ impl Parser {
             other => panic!("unexpected {other}"),
         };
         loop {
-            let (name, (), kind, slot) = (self.new_name(), self.expect(":"), self.next(), self.block.slots.len());
+            let (name, address, (), kind) = (self.new_name(), self.address(), self.expect(":"), self.next());
+            let slot = self.block.slots.len();
+            if let Some(address) = address {
+                assert_eq!(kind, ["bool", "int", "dint"]["XWD".find(&address[2..3]).unwrap()]);
+                assert!(self.block.addresses.insert(address, slot).is_none(), "{name} shares its address");
+            }
             if let Some((_, inner)) = self.done.iter().find(|done| done.0 == kind) {
                 self.block.slots.extend(inner.slots.iter().cloned());
                 self.block.instances.insert(name, (slot, Rc::clone(inner)));
             } else {
-                assert!(kind == "bool" || kind == "dint", "unknown type {kind}");
+                let of = [Type::Bool, Type::Int, Type::Dint]
+                    [["bool", "int", "dint"].iter().position(|&own| own == kind).expect(&kind)];
                 let initial = if kind == "dint" && self.eat(":=") { self.next().parse().unwrap() } else { 0 };
                 self.block.slots.push((name.clone(), scope, initial));
-                self.block.variables.insert(name, (slot, if kind == "bool" { Type::Bool } else { Type::Dint }, scope));
+                self.block.variables.insert(name, (slot, of, scope));
             }
             self.expect(";");
             if self.eat("end_var") {
@@ -122,7 +157,7 @@ impl Parser {
     }
 
     fn statement(&mut self, out: &mut Vec<Statement>) {
-        let (first, mut branches) = (self.next(), Vec::new());
+        let (first, mut branches) = (self.word(), Vec::new());
         match first.as_str() {
             "if" => {
                 while branches.is_empty() || self.eat("elsif") {
@@ -130,7 +165,7 @@ impl Parser {
                 }
             }
             "case" => {
-                let (selector, ()) = (self.next(), self.expect("of"));
+                let (selector, ()) = (self.word(), self.expect("of"));
                 while let Ok(label) = self.tokens[0].parse() {
                     let (slot, Type::Dint, _) = self.block.variables[&selector] else { panic!("CASE on a BOOL") };
                     self.next();
@@ -198,7 +233,18 @@ impl Parser {
     }
 
     fn atom(&mut self) -> (Expression, Type) {
-        match self.next().as_str() {
+        match self.word().as_str() {
+            "int_to_dint" => ((self.expect("("), self.typed(Type::Int), self.expect(")")).1, Type::Dint),
+            "dint_to_int" => {
+                let ((), value, ()) = (self.expect("("), self.typed(Type::Dint), self.expect(")"));
+                (Expression::Binary("int", Box::new(value), Box::new(Expression::Constant(0))), Type::Int)
+            }
+            "limit" => {
+                let [low, value, high] =
+                    ["(", ",", ","].map(|before| Box::new((self.expect(before), self.typed(Type::Dint)).1));
+                self.expect(")");
+                (Expression::Binary("min", Box::new(Expression::Binary("max", low, value)), high), Type::Dint)
+            }
             "(" => (self.expression(0), self.expect(")")).0,
             "not" => match self.atom() {
                 (inner, Type::Bool) => (Expression::Not(Box::new(inner)), Type::Bool),

@@ -1,5 +1,7 @@
 //! A `no_std` Rust module: a fixed engine, and per device an enum and a table of rules. It calls each device an agent.
 
+mod link;
+
 use std::ops::Range;
 
 use askama::Template;
@@ -30,6 +32,7 @@ struct Module<'a> {
     /// Per device, the stem of its types and its field in the system.
     names: &'a [(String, String)],
     devices: Vec<String>,
+    link: link::Module,
 }
 
 #[derive(Template)]
@@ -138,7 +141,7 @@ fn device(controlled: &ControlledPlant, bounds: &[u64], id: DeviceId, stem: &str
     .render()
 }
 
-pub(crate) fn module(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
+pub(crate) fn module(controlled: &ControlledPlant, can_recover: bool) -> Result<String, Diagnostic> {
     let bounds = controlled.bounds()?;
     let (mut stems, mut fields) = (Identifiers::camel_case(&[]), Identifiers::snake_case(KEYWORDS));
     let names: Vec<(String, String)> =
@@ -149,6 +152,7 @@ pub(crate) fn module(controlled: &ControlledPlant) -> Result<String, Diagnostic>
         controlled,
         program: controlled.program(),
         names: &names,
+        link: link::Module::new(controlled, can_recover),
         devices: devices.collect::<askama::Result<_>>()?,
     }
     .render()?)

@@ -13,7 +13,7 @@ CASE pick OF
 {%- else if step.actions.is_empty() %}{# A branch needs a statement. #}
     pick := {{ step.number }};
 {%- endif %}
-{%- if step.is_event %}
+{%- if step.is_event() %}
     due_{{ step.name }} := due_{{ step.name }} - 1;
 {%- else if step.choices > 1 %}
     rank_{{ step.name }} := {{ step.choices - 1 }};

@@ -15,14 +15,13 @@ use std::ops::{Add, Mul, Range};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::explored::Explored;
-use crate::analysis::explicit::StateId;
+use super::explicit::{StateId, StateSpace};
 use crate::net::{Net, PlaceId};
 
 /// A number of tokens, and the node of the next level.
-type Branch = (i32, u32);
+pub(crate) type Branch = (i32, u32);
 
-pub(super) trait Weight: Copy + PartialOrd + From<i32> + Add<Output = Self> + Mul<Output = Self> {}
+pub(crate) trait Weight: Copy + PartialOrd + From<i32> + Add<Output = Self> + Mul<Output = Self> {}
 
 impl Weight for i64 {}
 impl Weight for f64 {}
@@ -32,7 +31,7 @@ struct Node {
     branches: Range<usize>,
 }
 
-pub(super) struct Diagram {
+pub(crate) struct Diagram {
     /// Per level, the index of its place among the variables.
     order: Vec<usize>,
     /// Each after those that it leads to. The first is the end of all paths, and the last their start.
@@ -42,7 +41,7 @@ pub(super) struct Diagram {
 
 /// The diagram stays small if the places of each transition are close. Each round moves every place to the mean
 /// position of its transitions (FORCE, by Aloul, Markov and Sakallah).
-fn order_of(net: &Net, variables: &[PlaceId]) -> Vec<usize> {
+pub(crate) fn order_of(net: &Net, variables: &[PlaceId]) -> Vec<usize> {
     const ROUNDS: usize = 30;
     let index = |(place, _): (PlaceId, i128)| variables.binary_search(&place).ok();
     let groups: Vec<Vec<usize>> =
@@ -62,11 +61,10 @@ fn order_of(net: &Net, variables: &[PlaceId]) -> Vec<usize> {
 }
 
 impl Diagram {
-    /// `states` and `variables` are not empty.
-    pub(super) fn new(explored: &Explored<'_>, states: &[StateId], variables: &[PlaceId]) -> Self {
-        let order = order_of(&explored.plant.net, variables);
+    /// `states` and `variables` are not empty, no two states agree on all variables, and their tokens fit 31 bits.
+    pub(crate) fn new(space: &StateSpace<'_>, states: &[StateId], variables: &[PlaceId], order: Vec<usize>) -> Self {
         let places: Vec<PlaceId> = order.iter().map(|&variable| variables[variable]).collect();
-        let sorted = sorted(explored, states, &places);
+        let sorted = sorted(space, states, &places);
         let mut diagram =
             Self { order, nodes: vec![Node { level: places.len(), branches: 0..0 }], branches: Vec::new() };
         // Per level, the nodes that exist, and the branches so far of the one on the path of the last marking.
@@ -74,12 +72,12 @@ impl Diagram {
         let mut open: Vec<Vec<Branch>> = vec![Vec::new(); places.len()];
         for (index, &state) in sorted.iter().enumerate() {
             let differs = |&next: &StateId| {
-                places.iter().position(|&place| explored.tokens(state, place) != explored.tokens(next, place))
+                places.iter().position(|&place| space.tokens(state, place) != space.tokens(next, place))
             };
             let parting = sorted.get(index + 1).and_then(differs);
             let mut below = 0;
             for level in (0..places.len()).rev() {
-                open[level].push((explored.tokens(state, places[level]) as i32, below));
+                open[level].push((space.tokens(state, places[level]) as i32, below));
                 if parting == Some(level) {
                     break;
                 }
@@ -100,12 +98,24 @@ impl Diagram {
         self.nodes.len() as u32 - 1
     }
 
-    pub(super) fn size(&self) -> usize {
+    /// From the top, each level's variable and the branches of its nodes, which are numbered from 0 on each level.
+    pub(crate) fn levels(&self) -> Vec<(usize, Vec<Vec<Branch>>)> {
+        let mut levels: Vec<_> = self.order.iter().map(|&variable| (variable, Vec::new())).collect();
+        let mut numbers = vec![0; self.nodes.len()];
+        for (index, node) in self.nodes.iter().enumerate().skip(1) {
+            let branches = self.branches[node.branches.clone()].iter();
+            numbers[index] = levels[node.level].1.len() as u32;
+            levels[node.level].1.push(branches.map(|&(tokens, next)| (tokens, numbers[next as usize])).collect());
+        }
+        levels
+    }
+
+    pub(crate) fn size(&self) -> usize {
         self.branches.len()
     }
 
     /// Whether two markings of the set add up to `total`, which goes by variable. After `work` steps the answer is no.
-    pub(super) fn has_pair_summing_to(&self, total: &[i64], mut work: usize) -> bool {
+    pub(crate) fn has_pair_summing_to(&self, total: &[i64], mut work: usize) -> bool {
         let root = self.nodes.len() as u32 - 1;
         let (mut open, mut seen) = (vec![[root, root]], FxHashSet::default());
         while let Some(pair) = open.pop().filter(|_| work > 0) {
@@ -126,7 +136,7 @@ impl Diagram {
     }
 
     /// The greatest weighted sum, and a marking that has it. Both vectors go by variable.
-    pub(super) fn highest<N: Weight>(&self, weights: &[N]) -> (N, Vec<i64>) {
+    pub(crate) fn highest<N: Weight>(&self, weights: &[N]) -> (N, Vec<i64>) {
         let by_level: Vec<N> = self.order.iter().map(|&variable| weights[variable]).collect();
         let mut worth = vec![N::from(0); self.nodes.len()];
         for (index, node) in self.nodes.iter().enumerate().skip(1) {
@@ -155,8 +165,8 @@ fn best_branch<N: Weight>(branches: &[Branch], weight: N, worth: &[N]) -> (N, Br
 }
 
 /// By the tokens of the first place, then the second, and so on. As many places as fit go into one key.
-fn sorted(explored: &Explored<'_>, states: &[StateId], places: &[PlaceId]) -> Vec<StateId> {
-    let ceilings = explored.space.token_ceilings();
+fn sorted(space: &StateSpace<'_>, states: &[StateId], places: &[PlaceId]) -> Vec<StateId> {
+    let ceilings = space.token_ceilings();
     let width = |place: PlaceId| u64::BITS - ceilings[place].leading_zeros();
     let mut bits = 0;
     let is_in_key = |&&place: &&PlaceId| {
@@ -164,9 +174,8 @@ fn sorted(explored: &Explored<'_>, states: &[StateId], places: &[PlaceId]) -> Ve
         bits <= u64::BITS
     };
     let (head, tail) = places.split_at(places.iter().take_while(is_in_key).count());
-    let key =
-        |state: StateId| head.iter().fold(0, |key, &place| key << width(place) | explored.space.tokens(state, place));
-    let rest = |state: StateId| tail.iter().map(move |&place| explored.tokens(state, place));
+    let key = |state: StateId| head.iter().fold(0, |key, &place| key << width(place) | space.tokens(state, place));
+    let rest = |state: StateId| tail.iter().map(move |&place| space.tokens(state, place));
     let mut keyed: Vec<(u64, StateId)> = states.iter().map(|&state| (key(state), state)).collect();
     keyed.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| rest(a.1).cmp(rest(b.1))));
     keyed.into_iter().map(|(_, state)| state).collect()

@@ -1,18 +1,18 @@
-(* 4. Take in what the other {% if has_states %}agents{% else %}devices{% endif %} have sent. *)
+(* 4. Take in what the other {% if states.is_empty() %}devices{% else %}agents{% endif %} have sent. *)
 behind := FALSE;
 {%- for input in inputs %}
-IF NOT reset AND (rx{{ input.name }} <> got{{ input.name }}) THEN
+IF {% if !is_station %}NOT reset AND {% endif %}(rx{{ input.name }} <> got{{ input.name }}) THEN
   IF (rx{{ input.name }} < 0) OR (rx{{ input.name }} > {{ WRAP }}) THEN
-    trouble := 2;
+    IF trouble = 0 THEN trouble := 2; culprit := {{ input.source }}; END_IF;
   ELSE
     news := (rx{{ input.name }} - got{{ input.name }} + {{ WRAP }}) MOD {{ WRAP }};
     IF (rx{{ input.name }} = 0) OR (news > {{ MAX_LEVEL }}) THEN
       behind := TRUE;
-    ELSIF n_{{ input.store }} + news > {{ input.bound }} THEN
-      trouble := 2;
-    ELSE
+    ELSIF n_{{ input.store }} + news <= {{ input.bound }} THEN
       n_{{ input.store }} := n_{{ input.store }} + news;
       got{{ input.name }} := rx{{ input.name }};
+    ELSIF (trouble = 0){% if let Some(none_due) = none_due %} AND {{ none_due }}{% endif %} THEN
+      trouble := 2; culprit := {{ input.source }};
     END_IF;
   END_IF;
 END_IF;

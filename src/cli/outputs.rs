@@ -1,0 +1,88 @@
+//! The files of `livenet synth`: written all together, or compared with those that are there.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::args::{Emit, Synth, Target};
+use super::files::{Staged, io_error};
+use super::reply::Reply;
+use super::stale::{self, Difference};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::emit::project::IO_SUFFIX;
+use crate::{Design, IoTable, Output};
+
+/// The files of a larger model are made one after the other, so that only one is in memory.
+const MANY_NODES: usize = 100_000;
+
+struct Prepared {
+    path: PathBuf,
+    staged: Option<Staged>,
+    warnings: Vec<Diagnostic>,
+    difference: Option<Difference>,
+}
+
+/// Returns their paths.
+pub(super) fn write(args: &Synth, design: &Design, reply: &mut Reply) -> Result<Vec<PathBuf>, Error> {
+    let targets: Vec<Target> =
+        BTreeSet::from_iter(&args.emit).into_iter().flat_map(|emit| emit.targets()).copied().collect();
+    // A thread that waits for one of these could otherwise be handed a job that needs it.
+    design.controlled.program();
+    if args.emit.contains(&Emit::Project) {
+        design.controlled.recovery();
+    }
+    let prepare_all = |&target: &Target| -> Result<Vec<Option<Prepared>>, Error> {
+        let files = match target {
+            Target::File(artifact) => vec![(design.file_suffix(artifact), design.render(artifact)?)],
+            Target::Files(bundle) => design.render_bundle(bundle)?,
+        };
+        files.into_iter().map(|(suffix, output)| prepare(args, design, &suffix, output)).collect()
+    };
+    let in_turn = if design.controlled.document.nodes().count() > MANY_NODES { targets.len() } else { 1 };
+    let prepared: Vec<_> = targets.par_iter().with_min_len(in_turn).with_max_len(1).map(prepare_all).collect();
+    let (mut paths, mut differences) = (Vec::new(), Vec::new());
+    // Every file is complete before the first is moved into place.
+    for file in prepared.into_iter().collect::<Result<Vec<_>, _>>()?.into_iter().flatten().flatten() {
+        reply.diagnostics.extend(file.warnings);
+        differences.extend(file.difference);
+        file.staged.map_or(Ok(()), Staged::commit)?;
+        paths.push(file.path);
+    }
+    reply.diagnostics.extend(stale::diagnostics(differences));
+    Ok(paths)
+}
+
+/// `None` for the table that `--io` names, which stays as the engineer saved it.
+fn prepare(
+    args: &Synth,
+    design: &Design,
+    suffix: &str,
+    Output { text, warnings }: Output,
+) -> Result<Option<Prepared>, Error> {
+    let mut name = args.input.model.file_stem().unwrap_or_default().to_owned();
+    name.push(format!(".{suffix}"));
+    let path = args.output.join(name);
+    let is_given =
+        |io: &PathBuf| fs::canonicalize(io).is_ok_and(|io| fs::canonicalize(&path).is_ok_and(|own| own == io));
+    if args.io.as_ref().is_some_and(is_given) {
+        let clash = || io_error("write", &path, "it is the I/O table").with_help("give the table another name");
+        return if suffix == IO_SUFFIX { Ok(None) } else { Err(clash().into()) };
+    } else if suffix == IO_SUFFIX && args.io.is_none() && !args.check {
+        refuse_edited(&path)?;
+    }
+    let staged = (!args.check).then(|| Staged::new(&path, &text, &args.input.model)).transpose()?;
+    let difference = args.check.then(|| stale::compare(&path, &text, design.controlled.fingerprint())).flatten();
+    Ok(Some(Prepared { path, staged, warnings, difference }))
+}
+
+/// Without its table the project would go back to the default addresses unseen.
+fn refuse_edited(path: &Path) -> Result<(), Diagnostic> {
+    let Ok(bytes) = fs::read(path) else { return Ok(()) };
+    if IoTable::read("", &bytes).is_ok_and(|table| !table.is_edited()) {
+        return Ok(());
+    }
+    Err(io_error("write", path, "it has addresses that are not the default ones")
+        .with_help(format!("pass `--io {}` to keep them, or delete the file", path.display())))
+}

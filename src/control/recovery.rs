@@ -1,0 +1,143 @@
+//! From where an operator finds the parts to a state of the controller that the proof covers.
+//!
+//! The markings of the closed loop become a decision diagram, with the places that the operator enters on top. Below
+//! them is what the plant does not show, such as whose turn it is, with one choice left for each entry. Monitors and
+//! complements are sums of those. For `a + b = 1` with `a` and `b` entered:
+//!
+//! ```text
+//! a:  0 ──► b: 1
+//!     1 ──► b: 0        so `a = 1, b = 1` is refused at `b`
+//! ```
+
+use std::collections::BTreeMap;
+
+use super::controller::Controller;
+use super::purpose::Purpose;
+use crate::analysis::Budget;
+use crate::analysis::diagram::{Diagram, order_of};
+use crate::analysis::explicit::{StateId, StateSpace};
+use crate::net::{Inequality, Net, NodeOrder, PlaceId, Subnet};
+use crate::plant::Plant;
+
+/// Each device's code holds all branches.
+const MAX_BRANCHES: usize = 20_000;
+const MAX_IN_ALL_DEVICES: usize = 1_000_000;
+
+/// The tokens from `least` to `most` lead to the node `next` of the next level.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    pub(crate) least: i32,
+    pub(crate) most: i32,
+    pub(crate) next: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Level {
+    pub(crate) place: PlaceId,
+    /// If not, each node has one branch, which gives the place's tokens.
+    pub(crate) is_entered: bool,
+    pub(crate) nodes: Vec<Vec<Branch>>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Recovery {
+    /// The walk starts at node 0.
+    pub(crate) levels: Vec<Level>,
+    /// Each other place holds the slack of its inequality, over the places of the levels and those before it here.
+    pub(crate) sums: Vec<(PlaceId, Inequality)>,
+}
+
+impl Recovery {
+    /// `complements` maps each complement place to the place whose capacity it keeps. `None` if the closed loop is too large.
+    pub(crate) fn new(
+        plant: &Plant,
+        controller: &Controller,
+        complements: &BTreeMap<PlaceId, PlaceId>,
+        budget: &Budget,
+    ) -> Option<Self> {
+        let closed = controller.closed_loop(plant).ok()?;
+        let mut sums = sums(&closed, controller, complements)?;
+        let (mut levels, mut most) = (Vec::new(), closed.initial.clone());
+        let mut room = MAX_BRANCHES.min(MAX_IN_ALL_DEVICES / plant.devices.len().max(1));
+        let order = NodeOrder { places: plant.order.places.clone(), transitions: Vec::new() };
+        for transitions in closed.components() {
+            let places = transitions.iter().flat_map(|&transition| closed.touched(transition)).collect();
+            let part = closed.subnet_on(places, transitions, &order);
+            let space =
+                StateSpace::explore(&part.net, &budget.for_net(&part.net, budget.work.monitors_attempt)).ok()?;
+            part.places.iter().zip(space.token_ceilings()).for_each(|(&place, tokens)| most[place] = tokens);
+            most.iter().all(|&tokens| tokens <= i32::MAX as u64).then_some(())?;
+            let variables: Vec<PlaceId> =
+                part.net.places().filter(|&own| !sums.contains_key(&part.places[own])).collect();
+            let entered = variables.partition_point(|&own| controller.place(part.places[own]).is_none());
+            let own_levels = levels_of(&part, &space, &variables, entered);
+            room = room.checked_sub(own_levels.iter().flat_map(|level| &level.nodes).map(Vec::len).sum())?;
+            levels.extend(own_levels);
+        }
+        let fits = |sum: &Inequality| {
+            let terms =
+                sum.weights.iter().map(|&(place, weight)| u128::from(weight.unsigned_abs()) * u128::from(most[place]));
+            terms.sum::<u128>() + u128::from(sum.bound.unsigned_abs()) <= i32::MAX as u128
+        };
+        sums.values().all(fits).then_some(())?;
+        // A constant goes first, since any other sum may weigh it.
+        let mut ordered: Vec<_> = sums.extract_if(.., |_, sum| sum.weights.is_empty()).collect();
+        ordered.extend(sums);
+        Some(Self { levels, sums: ordered })
+    }
+
+    /// The places to enter, in the order of the walk.
+    pub(crate) fn entered(&self) -> impl Iterator<Item = PlaceId> + '_ {
+        self.levels.iter().filter(|level| level.is_entered).map(|level| level.place)
+    }
+}
+
+fn sums(
+    closed: &Net,
+    controller: &Controller,
+    complements: &BTreeMap<PlaceId, PlaceId>,
+) -> Option<BTreeMap<PlaceId, Inequality>> {
+    let mut changes = vec![false; closed.place_count()];
+    closed.transitions().flat_map(|transition| closed.effect(transition)).for_each(|(place, _)| changes[place] = true);
+    let mut sums = BTreeMap::new();
+    for place in closed.places() {
+        let weights = match (controller.place(place).map(|own| &own.purpose), complements.get(&place)) {
+            _ if !changes[place] => Vec::new(),
+            (Some(Purpose::Monitor(monitor)), _) => monitor.weights.clone(),
+            (Some(&Purpose::Room { place: counted, .. }), _) | (_, Some(&counted)) => vec![(counted, 1)],
+            _ => continue,
+        };
+        let weighed = weights.iter().map(|&(other, weight)| i128::from(weight) * i128::from(closed.initial[other]));
+        let bound = i64::try_from(weighed.sum::<i128>() + i128::from(closed.initial[place])).ok()?;
+        sums.insert(place, Inequality { weights, bound });
+    }
+    Some(sums)
+}
+
+/// The first so many `variables` are entered.
+fn levels_of(part: &Subnet, space: &StateSpace<'_>, variables: &[PlaceId], entered: usize) -> Vec<Level> {
+    if variables.is_empty() {
+        return Vec::new();
+    }
+    // All devices must make the same choice, so it is the least, and not the first that is found.
+    let tokens = |state: StateId, places: &[PlaceId]| -> Vec<u32> {
+        places.iter().map(|&place| space.tokens(state, place) as u32).collect()
+    };
+    let (shown, hidden) = variables.split_at(entered);
+    let mut states: Vec<StateId> = StateId::range(space.len()).collect();
+    if !hidden.is_empty() {
+        states.sort_by_cached_key(|&state| tokens(state, variables));
+        states.dedup_by_key(|state| tokens(*state, shown));
+    }
+    let order = order_of(&part.net, shown).into_iter().chain(entered..variables.len()).collect();
+    let node = |branches: Vec<(i32, u32)>| {
+        let runs = branches.chunk_by(|a, b| a.0 + 1 == b.0 && a.1 == b.1);
+        runs.map(|run| Branch { least: run[0].0, most: run[run.len() - 1].0, next: run[0].1 }).collect()
+    };
+    let level = |(variable, nodes): (usize, Vec<_>)| Level {
+        place: part.places[variables[variable]],
+        is_entered: variable < entered,
+        nodes: nodes.into_iter().map(node).collect(),
+    };
+    Diagram::new(space, &states, variables, order).levels().into_iter().map(level).collect()
+}

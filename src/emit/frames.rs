@@ -1,0 +1,75 @@
+//! The frames between devices, for every target.
+//!
+//! Two devices that exchange any signal are peers, and have a frame for each direction. Its registers hold 15 bits, so
+//! they read the same as INT, UINT or WORD, and two of them hold a running total.
+
+use std::collections::BTreeMap;
+
+use crate::explain::ControlledPlant;
+use crate::plant::DeviceId;
+
+pub(super) const RADIX: u32 = 1 << 15;
+/// Epochs and heartbeats go from 1 to this, and round again.
+pub(super) const LAST_COUNT: u32 = RADIX - 1;
+/// The factor and the prime modulus of each of the two checksums. A step stays below 2^31.
+pub(super) const CHECKSUMS: [(u32, u32); 2] = [(30_011, 32_749), (20_011, 32_719)];
+/// The most that one Modbus request writes.
+pub(super) const MAX_REGISTERS: usize = 123;
+/// The registers before the totals, each with its meaning.
+pub(super) const HEADER: [(&str, &str); 7] = [
+    ("fingerprint_high", "the model and its controller; never 0"),
+    ("fingerprint_low", "the same, continued"),
+    ("epoch", "the sender's number for its run since the last reset; 0 until it has heard the receiver"),
+    ("ack", "the receiver's epoch that the sender has joined, or 0"),
+    (
+        "basis",
+        "where the run began: 1 for the initial marking, a hash for an entered one, 0 if the sender has no state",
+    ),
+    ("heartbeat", "counts the sender's scans"),
+    ("echo", "the last heartbeat heard from the receiver"),
+];
+
+pub(super) struct Frame {
+    pub(super) sender: DeviceId,
+    pub(super) receiver: DeviceId,
+    /// Indices of signals, by the names of their stores.
+    pub(super) signals: Vec<usize>,
+    /// Where both checksums start, so that a frame for another pair fails them.
+    pub(super) seed: u32,
+}
+
+impl Frame {
+    pub(super) fn len(&self) -> usize {
+        HEADER.len() + 2 * self.signals.len() + CHECKSUMS.len()
+    }
+}
+
+/// By the names of sender and receiver. Nothing in a frame depends on the order of the model's nodes.
+pub(super) struct Frames {
+    pub(super) all: Vec<Frame>,
+    pub(super) fingerprint: [u32; 2],
+    /// Per device, the indices of the frame to each peer and of the frame from it.
+    pub(super) links: Vec<Vec<[usize; 2]>>,
+}
+
+impl Frames {
+    pub(super) fn new(controlled: &ControlledPlant) -> Self {
+        let (devices, signals) = (&controlled.plant.devices, &controlled.program().signals);
+        let key =
+            |sender: DeviceId, receiver: DeviceId| [sender, receiver].map(|end| (devices[end].name.as_str(), end));
+        let mut pairs: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+        for (index, signal) in signals.iter().enumerate() {
+            pairs.entry(key(signal.sender, signal.receiver)).or_default().push(index);
+            pairs.entry(key(signal.receiver, signal.sender)).or_default();
+        }
+        let keys: Vec<_> = pairs.keys().copied().collect();
+        let (mut all, mut links) = (Vec::new(), vec![Vec::new(); devices.len()]);
+        for (index, ([(_, sender), (_, receiver)], mut own)) in pairs.into_iter().enumerate() {
+            own.sort_by_key(|&signal| controlled.place_name(signals[signal].store));
+            links[sender].extend(keys.binary_search(&key(receiver, sender)).map(|back| [index, back]));
+            all.push(Frame { sender, receiver, signals: own, seed: index as u32 % CHECKSUMS[1].1 });
+        }
+        let hash = controlled.fingerprint().controller;
+        Self { all, fingerprint: [hash >> 16, hash & 0xffff].map(|half| half % LAST_COUNT + 1), links }
+    }
+}

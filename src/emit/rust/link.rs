@@ -1,0 +1,77 @@
+//! The generated module `link`: the frames of the projects, and their recovery.
+
+use askama::Template;
+
+use crate::control::Recovery;
+use crate::emit::frames::{CHECKSUMS, Frames, HEADER, LAST_COUNT};
+use crate::emit::restart::{self, BASIS, Terms};
+use crate::explain::ControlledPlant;
+use crate::net::PlaceId;
+use crate::plant::DeviceId;
+
+#[derive(Template)]
+#[template(path = "rust/link.rs.txt")]
+pub(super) struct Module {
+    frames: Frames,
+    model: u64,
+    recover: Option<Recover>,
+}
+
+/// Tables as Rust expressions. Places go by their number in the closed loop.
+struct Recover {
+    places: usize,
+    entered: Vec<String>,
+    levels: Vec<String>,
+    sums: Vec<String>,
+    /// Per device, the sum for each cell of its state that is not 0.
+    cells: Vec<String>,
+}
+
+fn sum(target: usize, constant: i64, terms: impl IntoIterator<Item = (PlaceId, i64)>) -> String {
+    let terms: Vec<(usize, i64)> = terms.into_iter().map(|(place, weight)| (place.index(), weight)).collect();
+    format!("({target}, {constant}, &{terms:?})")
+}
+
+impl Recover {
+    fn new(controlled: &ControlledPlant, recovery: &Recovery) -> Self {
+        let signed = |terms: Terms| terms.into_iter().map(|(place, weight)| (place, weight as i64));
+        let cells = |device: DeviceId| {
+            let unit = &controlled.program().units[device];
+            let stores = unit.stores.iter().zip(1..).map(|(&store, cell)| {
+                sum(cell, -(controlled.initial(store) as i64), signed(restart::level(controlled, device, store)))
+            });
+            let flags = unit.running.iter().zip((1 + unit.stores.len()..).step_by(2));
+            let all = stores.chain(flags.map(|(&running, cell)| sum(cell, 0, [(running, 1)])));
+            format!(
+                "&[{}]",
+                Vec::from_iter(all.chain([sum(0, 0, signed(restart::state(controlled, device)))])).join(", ")
+            )
+        };
+        let levels = recovery.levels.iter().map(|level| {
+            let nodes = level
+                .nodes
+                .iter()
+                .map(|node| format!("&{:?}", Vec::from_iter(node.iter().map(|to| (to.least, to.most, to.next)))));
+            format!("({}, &[{}])", level.place.index(), Vec::from_iter(nodes).join(", "))
+        });
+        let sums = recovery.sums.iter().map(|(place, rule)| {
+            sum(place.index(), rule.bound, rule.weights.iter().map(|&(other, weight)| (other, -weight)))
+        });
+        let entry = |place: PlaceId| format!("({:?}, {})", controlled.place_name(place), place.index());
+        Self {
+            places: controlled.place_count(),
+            entered: restart::entered(controlled, recovery).into_iter().map(entry).collect(),
+            levels: levels.collect(),
+            sums: sums.collect(),
+            cells: controlled.plant.device_ids().map(cells).collect(),
+        }
+    }
+}
+
+impl Module {
+    pub(super) fn new(controlled: &ControlledPlant, can_recover: bool) -> Self {
+        let recover =
+            can_recover.then(|| controlled.recovery()).flatten().map(|recovery| Recover::new(controlled, recovery));
+        Self { frames: Frames::new(controlled), model: controlled.fingerprint().of_state(), recover }
+    }
+}

@@ -1,0 +1,18 @@
+{%- let registers = &link.outgoing.registers -%}
+(* The frame to {{ link.peer }}. *)
+{{ registers[0] }} := {{ link.fingerprint[0] }};
+{{ registers[1] }} := {{ link.fingerprint[1] }};
+{{ registers[2] }} := link_{{ link.peer }}.my_epoch;
+{{ registers[3] }} := link_{{ link.peer }}.my_ack;
+{{ registers[4] }} := basis;
+{{ registers[5] }} := link_{{ link.peer }}.my_beat;
+{{ registers[6] }} := link_{{ link.peer }}.my_echo;
+{%- for (total, high, low) in link.outgoing.totals %}
+{{ high }} := {{ total }} / 32768;
+{{ low }} := {{ total }} MOD 32768;
+{%- endfor %}
+{%- for line in link.outgoing.checksum_lines() %}
+{{ line }}
+{%- endfor %}
+{{ link.outgoing.checksum(0) }} := check1;
+{{ link.outgoing.checksum(1) }} := check2;
