@@ -192,7 +192,7 @@ def validate(file: Path) -> None:
 
 
 def check_schemas(row: Row, out: Path) -> None:
-    status, reply = livenet("synth", SHARED / row["file"], "-o", out, "--dialect", "iso", "--emit", "pnml,plcopen", "--retain")
+    status, reply = livenet("synth", SHARED / row["file"], "-o", out, "--dialect", "iso", "--emit", "pnml,plcopen,beremiz", "--retain")
     assert status == 0 and reply["agents"], reply["diagnostics"]
     for file in reply["files"]:
         validate(Path(file))

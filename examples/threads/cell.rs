@@ -33,7 +33,7 @@ pub struct Signal {
 pub enum Receipt {
     /// It is taken in, or was already.
     Current,
-    /// It is older than one seen before, and is ignored. If that lasts, its sender restarted alone.
+    /// It is older than one seen before, and is ignored. Its sender may have restarted alone.
     Behind,
     /// It is meant for another agent, and is ignored.
     NotMine,
@@ -545,4 +545,188 @@ fn find(name: &str) -> Option<Found> {
         let rule = spec.rules.iter().position(|rule| rule.name == name)?;
         Some((agent, spec, rule))
     })
+}
+
+/// The frames of `livenet synth --emit project`, so that this program can be the peer of a PLC.
+#[rustfmt::skip]
+pub mod link {
+    use super::{Agent, Receipt, Transition, Update, WRAP};
+
+    /// The first two registers of every frame.
+    pub const FINGERPRINT: [u16; 2] = [32506, 3731];
+    /// The basis of a run that began at the initial marking.
+    pub const INITIAL: u16 = 1;
+    const MODEL: i32 = 816425807;
+    const LAST_COUNT: i32 = 32767;
+    const HEADER: usize = 7;
+
+    /// What one device sends to another.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub struct Frame {
+        /// The [`Transition::AGENT`] that sends.
+        pub sender: usize,
+        /// The [`Transition::AGENT`] that receives.
+        pub receiver: usize,
+        /// The number of its registers.
+        pub registers: usize,
+        signals: &'static [usize],
+        seed: i32,
+    }
+
+    /// All frames, in the order of `link.csv`.
+    pub static FRAMES: [Frame; 2] = [
+        Frame { sender: 0, receiver: 1, registers: 17, signals: &[2, 3, 1, 4], seed: 0 },
+        Frame { sender: 1, receiver: 0, registers: 17, signals: &[6, 7, 0, 5], seed: 1 },
+    ];
+
+    /// What is known of a peer. Start nothing unless all are in step. The numbers are those of a PLC's `peer_` outputs.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    #[non_exhaustive]
+    pub enum Peer {
+        /// Both are in the same run, and its totals count.
+        InStep = 0,
+        /// No fresh frame has come for the timeout.
+        Silent = 1,
+        /// It runs another version of the model.
+        OtherVersion = 2,
+        /// Its frames are torn, or are meant for another device.
+        Torn = 3,
+        /// One end has restarted without the other.
+        Restarted = 4,
+        /// It was started from another marking.
+        OtherMarking = 5,
+        /// It is heard, and the two are not yet joined.
+        Joining = 6,
+        /// It sent a total that the model cannot produce.
+        Impossible = 7,
+    }
+
+    /// This device's end of its link to one peer. Call [`Link::receive`] and then [`Link::send`] at a steady rate.
+    #[derive(Clone, Debug)]
+    pub struct Link {
+        outgoing: &'static Frame,
+        incoming: &'static Frame,
+        patience: i32,
+        basis: i32,
+        epoch: i32,
+        ack: i32,
+        beat: i32,
+        chosen: bool,
+        broken: bool,
+        echo: i32,
+        since: i32,
+        /// The heartbeat of the last fresh frame, the calls since then, and what it showed.
+        heard: Option<(i32, i32, Peer)>,
+    }
+
+    fn checksums(seed: i32, registers: &[u16]) -> [u16; 2] {
+        [(30011, 32749), (20011, 32719)].map(|(factor, modulus): (i32, i32)| {
+            registers.iter().fold(seed, |sum, &register| (sum * factor + i32::from(register)) % modulus) as u16
+        })
+    }
+
+    impl Link {
+        /// For a device that has no state yet. `timeout` counts calls of [`Link::send`]. `None` if the two are no peers.
+        pub fn new(own: usize, peer: usize, timeout: u16) -> Option<Self> {
+            let find = |ends| FRAMES.iter().find(|frame| (frame.sender, frame.receiver) == ends);
+            let (outgoing, incoming, patience) = (find((own, peer))?, find((peer, own))?, i32::from(timeout.clamp(4, 8000)));
+            Some(Self { outgoing, incoming, patience, basis: 0, epoch: 0, ack: 0, beat: 0, chosen: false, broken: false, echo: 0, since: 0, heard: None })
+        }
+
+        /// Begins a run, together with a new agent: [`INITIAL`] goes with [`Agent::new`].
+        pub fn start(&mut self, basis: u16) {
+            (self.basis, self.ack, self.since) = (i32::from(basis) % (LAST_COUNT + 1), 0, 0);
+            (self.chosen, self.broken, self.heard) = (false, false, None);
+        }
+
+        /// What to keep over a restart, together with [`Agent::save`]. Save before you send.
+        pub fn save(&self) -> [i32; 7] {
+            [MODEL, self.basis, self.epoch, self.ack, self.beat, self.chosen.into(), self.broken.into()]
+        }
+
+        /// Takes on a saved state in a new link. It refuses that of another model, whose agent must not be restored either.
+        #[must_use]
+        pub fn restore(&mut self, [model, basis, epoch, ack, beat, chosen, broken]: [i32; 7]) -> bool {
+            let fits = model == MODEL && [basis, epoch, ack, beat].iter().all(|count| (0..=LAST_COUNT).contains(count));
+            if fits {
+                (self.basis, self.epoch, self.ack, self.beat) = (basis, epoch, ack, beat);
+                (self.chosen, self.broken) = (chosen != 0, broken != 0);
+            }
+            fits
+        }
+
+        /// Looks at the registers last read from the peer, and gives the agent their totals if they count.
+        pub fn receive<T: Transition, const N: usize>(&mut self, agent: &mut Agent<T, N>, registers: &[u16]) -> Peer {
+            self.heard = self.heard.map(|(newest, quiet, peer)| (newest, quiet + 1, peer)).filter(|heard| heard.1 <= self.patience);
+            let frame = registers.get(..self.incoming.registers).filter(|frame| frame.iter().all(|&register| register < 1 << 15));
+            let whole = frame.and_then(|frame| frame.split_last_chunk()).filter(|(covered, sums)| checksums(self.incoming.seed, covered) == **sums);
+            let flaw = match (registers, whole.and_then(|(covered, _)| covered.split_first_chunk::<HEADER>())) {
+                ([] | [_] | [0, ..] | [_, 0, ..], _) => Peer::Silent,
+                (&[high, low, ..], _) if [high, low] != FINGERPRINT => Peer::OtherVersion,
+                (_, None) => Peer::Torn,
+                (_, Some((header, totals))) => {
+                    self.take(agent, header.map(i32::from), totals);
+                    Peer::Silent
+                }
+            };
+            self.heard.map_or(flaw, |heard| heard.2)
+        }
+
+        fn take<T: Transition, const N: usize>(&mut self, agent: &mut Agent<T, N>, header: [i32; HEADER], totals: &[u16]) {
+            let [_, _, epoch, ack, basis, beat, echo] = header;
+            // A frame is fresh if it answers a recent heartbeat of this run, and is newer than the last one.
+            let is_newer = self.heard.is_none_or(|(newest, ..)| (1..=LAST_COUNT / 2).contains(&(beat - newest).rem_euclid(LAST_COUNT)));
+            let is_recent = echo != 0 && (self.beat - echo).rem_euclid(LAST_COUNT) < self.since;
+            if core::mem::replace(&mut self.echo, beat) == beat || !is_newer || !is_recent {
+                return;
+            }
+            if self.basis != 0 && !self.chosen {
+                let next = (self.epoch + self.beat % 251) % LAST_COUNT + 1;
+                (self.epoch, self.chosen) = (if next == ack { next % LAST_COUNT + 1 } else { next }, true);
+            }
+            if self.chosen && self.ack == 0 && basis == self.basis && (ack == 0 || ack == self.epoch) {
+                self.ack = epoch;
+            }
+            let peer = if basis == 0 || self.broken || (self.ack != 0 && self.ack != epoch) || (self.chosen && ack != 0 && ack != self.epoch) {
+                Peer::Restarted
+            } else if self.chosen && basis != self.basis {
+                Peer::OtherMarking
+            } else if self.ack == 0 || ack == 0 {
+                Peer::Joining
+            } else {
+                self.deliver(agent, totals)
+            };
+            self.heard = Some((beat, 0, peer));
+        }
+
+        /// Fresh frames are in order, so a total that goes back means that the peer has lost some of its state.
+        fn deliver<T: Transition, const N: usize>(&mut self, agent: &mut Agent<T, N>, totals: &[u16]) -> Peer {
+            for (&signal, halves) in self.incoming.signals.iter().zip(totals.chunks(2)) {
+                let total = halves.iter().fold(0, |total, &half| total << 15 | i32::from(half));
+                match agent.receive(Update { signal, total }) {
+                    Receipt::Current => {}
+                    Receipt::Behind => {
+                        self.broken = true;
+                        return Peer::Restarted;
+                    }
+                    Receipt::NotMine | Receipt::Impossible => return Peer::Impossible,
+                }
+            }
+            Peer::InStep
+        }
+
+        /// Writes the next frame for the peer, and returns it. `None` if the buffer has too few registers.
+        pub fn send<'a, T: Transition, const N: usize>(&mut self, agent: &Agent<T, N>, buffer: &'a mut [u16]) -> Option<&'a [u16]> {
+            let frame = buffer.get_mut(..self.outgoing.registers)?;
+            (self.beat, self.since) = (self.beat % LAST_COUNT + 1, self.patience.min(self.since + 1));
+            let header = [if self.chosen { self.epoch } else { 0 }, self.ack, self.basis, self.beat, self.echo];
+            let total = |&signal: &usize| agent.updates().find(|update| update.signal == signal).map_or(0, |update| update.total.clamp(0, WRAP));
+            let totals = self.outgoing.signals.iter().map(total).flat_map(|total| [total >> 15, total % (1 << 15)]);
+            let values = FINGERPRINT.into_iter().chain(header.into_iter().chain(totals).map(|value| value as u16));
+            let (covered, sums) = frame.split_last_chunk_mut()?;
+            covered.iter_mut().zip(values).for_each(|(register, value)| *register = value);
+            *sums = checksums(self.outgoing.seed, covered);
+            Some(frame)
+        }
+    }
 }

@@ -49,7 +49,7 @@ pub(crate) fn labels_json(document: &Document) -> Value {
         json!({"rule": rule, "weights": weights, "bound": limit.rule.bound})
     };
     let end = |end: &End| {
-        let drawn = end.marking.iter().filter(|&(place, _)| !document.places[place].complement_of.is_some());
+        let drawn = end.marking.iter().filter(|&(place, _)| document.places[place].complement_of.is_none());
         Value::Object(drawn.map(|(place, tokens)| (id(place), tokens.into())).collect())
     };
     json!({

@@ -13,7 +13,7 @@ use crate::synthesis::{Breach, Refusal};
 /// A marking as a sum, without the places that the user did not draw.
 pub(crate) fn drawn_marking(document: &Document, marking: &[u64]) -> String {
     let drawn = PlaceId::range(marking.len())
-        .filter(|&place| marking[place] > 0 && !document.places[place].complement_of.is_some());
+        .filter(|&place| marking[place] > 0 && document.places[place].complement_of.is_none());
     write_sum(drawn.map(|place| (place, marking[place])), |place| &document.place(place).shown)
 }
 

@@ -45,7 +45,10 @@ fn nothing_starts_before_the_operator_and_the_peers_have_spoken() {
     (0..LONG).for_each(|_| site.scan(CUTTER));
     assert_eq!((site.all("status")[CUTTER], site.all("peer_packer"), site.permitted()), (5, vec![1], vec![]));
     site.run(10);
-    assert_eq!((site.all("status"), site.permitted()), (vec![0, 0], vec![site.plant.transition("start_lid")]));
+    assert_eq!(
+        (site.all("status"), site.permitted()),
+        (vec![0, 0], ["start_lid", "start_box"].map(|name| site.plant.transition(name)).to_vec())
+    );
 }
 
 #[test]

@@ -148,7 +148,7 @@ fn no_place_goes_negative_and_the_plant_goes_on_or_says_why() {
         with_events,
         fixture("hard/inspection"),
         fixture("resources/devices02"),
-        fixture("resources/devices05"),
+        fixture("resources/devices03"),
     ];
     tally(plants(40), |seed| {
         soak(site(&models[seed as usize % models.len()], Strategy::Auto), seed);

@@ -89,7 +89,7 @@ impl Site {
                 self.marking.iter_mut().zip(&transition.pre).for_each(|(tokens, taken)| *tokens -= taken);
                 self.working[index] = true;
             }
-            if plc.has(&exec) && plc.get(&exec) == 0 {
+            if plc.has(&format!("done_{}", transition.name)) && plc.get(&exec) == 0 {
                 plc.set(&format!("done_{}", transition.name), 0);
             }
         }
