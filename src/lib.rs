@@ -34,7 +34,7 @@ mod synthesis;
 #[cfg(test)]
 mod tests;
 
-pub use analysis::Limits;
+pub use analysis::{Engine, Limits};
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use design::{Artifact, Bundle, Design};

@@ -1,6 +1,6 @@
 //! How much each search may do. Budgets count work, never time, so that results do not depend on the machine.
 
-use super::limits::Limits;
+use super::limits::{Engine, Limits};
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::net::{Net, Overflow};
 
@@ -10,6 +10,7 @@ pub(crate) struct Budget {
     pub(crate) markings: usize,
     pub(crate) semiflows: usize,
     pub(crate) memory_mib: usize,
+    pub(crate) engine: Engine,
     pub(crate) work: Work,
 }
 
@@ -51,6 +52,10 @@ pub(crate) struct Work {
     /// Explorations of the plant and of the closed loop for the freedom kept, which must not hold up a large plant.
     pub(crate) freedom: usize,
     pub(crate) kept_markings: usize,
+    /// Branches of decision diagrams looked at: where something else can take over, before a long exploration, and in all.
+    pub(crate) brief_diagrams: usize,
+    pub(crate) first_diagrams: usize,
+    pub(crate) diagrams: usize,
 }
 
 impl Budget {
@@ -84,8 +89,17 @@ impl Budget {
             hint_search: 6_000_000,
             freedom: scaled(24_000_000),
             kept_markings: scaled(60_000_000),
+            brief_diagrams: scaled(10_000_000),
+            first_diagrams: scaled(60_000_000),
+            diagrams: scaled(3_000_000_000),
         };
-        Self { markings: limits.markings, semiflows: limits.semiflows, memory_mib: limits.memory_mib, work }
+        Self {
+            markings: limits.markings,
+            semiflows: limits.semiflows,
+            memory_mib: limits.memory_mib,
+            engine: limits.engine,
+            work,
+        }
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -115,6 +129,9 @@ pub(crate) enum Exceeded {
     Semiflows,
     Memory,
     Arithmetic,
+    /// Of decision diagrams: their work, and the tokens in one place.
+    Work,
+    Tokens,
 }
 
 impl From<Overflow> for Exceeded {
@@ -134,6 +151,14 @@ impl Diagnostic {
             Exceeded::Memory => {
                 (format!("{} MiB", words::grouped(budget.memory_mib)), "raise the limit with `--max-memory`")
             }
+            Exceeded::Work => (
+                "work for decision diagrams".to_owned(),
+                "raise `--max-markings`, which raises this limit in proportion",
+            ),
+            Exceeded::Tokens => (
+                "4,194,303 tokens in a place of a decision diagram".to_owned(),
+                "let one token stand for a batch, or use `--engine explicit`",
+            ),
             Exceeded::Arithmetic => {
                 ("64-bit counts".to_owned(), "use smaller weights and markings; no flag raises this limit")
             }

@@ -65,8 +65,7 @@ impl Diagram {
     pub(crate) fn new(space: &StateSpace<'_>, states: &[StateId], variables: &[PlaceId], order: Vec<usize>) -> Self {
         let places: Vec<PlaceId> = order.iter().map(|&variable| variables[variable]).collect();
         let sorted = sorted(space, states, &places);
-        let mut diagram =
-            Self { order, nodes: vec![Node { level: places.len(), branches: 0..0 }], branches: Vec::new() };
+        let mut diagram = Self::without_nodes(order);
         // Per level, the nodes that exist, and the branches so far of the one on the path of the last marking.
         let mut known: Vec<FxHashMap<Vec<Branch>, u32>> = vec![FxHashMap::default(); places.len()];
         let mut open: Vec<Vec<Branch>> = vec![Vec::new(); places.len()];
@@ -92,7 +91,12 @@ impl Diagram {
         diagram
     }
 
-    fn add(&mut self, level: usize, branches: &[Branch]) -> u32 {
+    /// It has only the end of all paths, which is node 0.
+    pub(super) fn without_nodes(order: Vec<usize>) -> Self {
+        Self { nodes: vec![Node { level: order.len(), branches: 0..0 }], order, branches: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, level: usize, branches: &[Branch]) -> u32 {
         self.nodes.push(Node { level, branches: self.branches.len()..self.branches.len() + branches.len() });
         self.branches.extend_from_slice(branches);
         self.nodes.len() as u32 - 1

@@ -5,9 +5,11 @@ pub(crate) mod diagram;
 pub(crate) mod explicit;
 mod limits;
 pub(crate) mod linear;
+pub(crate) mod survey;
+pub(crate) mod symbolic;
 
 pub(crate) use budget::{Budget, Exceeded};
-pub use limits::Limits;
+pub use limits::{Engine, Limits};
 
 #[cfg(test)]
 mod tests;

@@ -87,9 +87,9 @@ pub(super) fn run(args: &Analyze, reply: &mut Reply, progress: &ProgressBar) -> 
     reply.rows("labels", label_lines(&document));
 
     let mut errors = Vec::new();
-    if args.states {
+    if args.states || args.count {
         show_stage(progress, "exploring");
-        errors.extend(states::report(&document, &net, &budget, reply, progress).err());
+        errors.extend(states::report(&document, &net, !args.states, &budget, reply, progress).err());
     }
     let kinds = [
         (args.t_semiflows, "T", linear::t_system as fn(&Net) -> _, document.places.len()),

@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::reply::Style;
 use crate::analysis::Budget;
-use crate::{Artifact, Bundle, Format, Limits, Options, Strategy};
+use crate::{Artifact, Bundle, Engine, Format, Limits, Options, Strategy};
 
 #[derive(Parser)]
 #[command(
@@ -93,6 +93,9 @@ pub(super) struct LimitFlags {
     /// The most memory that one exploration or enumeration takes, in MiB; above the default, it also admits larger models
     #[arg(long, value_name = "MIB", default_value_t = Limits::DEFAULT.memory_mib)]
     max_memory: usize,
+    /// How to hold sets of markings
+    #[arg(long, value_enum, default_value_t)]
+    engine: Engine,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -205,6 +208,9 @@ pub(super) struct Analyze {
     /// Count the reachable markings, and decide liveness
     #[arg(long)]
     pub(super) states: bool,
+    /// Count the reachable markings, and no more
+    #[arg(long)]
+    pub(super) count: bool,
     /// List all minimal T-semiflows
     #[arg(long)]
     pub(super) t_semiflows: bool,
@@ -270,7 +276,12 @@ pub(super) struct Simulate {
 
 impl LimitFlags {
     pub(super) fn limits(self) -> Limits {
-        Limits { markings: self.max_markings, semiflows: self.max_semiflows, memory_mib: self.max_memory }
+        Limits {
+            markings: self.max_markings,
+            semiflows: self.max_semiflows,
+            memory_mib: self.max_memory,
+            engine: self.engine,
+        }
     }
 
     pub(super) fn budget(self) -> Budget {

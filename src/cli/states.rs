@@ -4,13 +4,14 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::reply::Reply;
-use crate::analysis::explicit::{Labels, Liveness, StateId, StateSpace, Stop, Trap};
-use crate::analysis::{Budget, Exceeded};
+use crate::analysis::Budget;
+use crate::analysis::explicit::{Labels, Stop, Trap};
+use crate::analysis::survey::{Question, Survey};
 use crate::diagnostic::words::{count, grouped, list, sequence};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::Document;
 use crate::document::labels::write_inequality;
-use crate::explain::{drawn_marking, end_advice, transition_ids, unbounded};
+use crate::explain::{count_json, drawn_marking, end_advice, transition_ids, unbounded};
 use crate::net::{Inequality, Marking, Net, Requirements, TransitionId};
 
 fn when(document: &Document, trace: &[TransitionId]) -> String {
@@ -25,84 +26,70 @@ fn names(document: &Document, transitions: &[TransitionId]) -> String {
 pub(super) fn report(
     document: &Document,
     net: &Net,
+    only_count: bool,
     budget: &Budget,
     reply: &mut Reply,
     progress: &ProgressBar,
 ) -> Result<(), Diagnostic> {
-    let show = |markings| progress.set_message(format!("exploring: {}", count(markings, "marking")));
-    let Requirements { limits, ends } = document.requirements();
-    let only_limits = Requirements { limits, ends: Vec::new() };
-    let mut space = StateSpace::new(net);
-    let mut outcome = space.run(budget, &show);
-    let is_cut_off = matches!(outcome, Err(Stop::Unbounded(_))) && !only_limits.is_empty();
-    if is_cut_off {
-        space = StateSpace::under(net, &only_limits);
-        outcome = space.run(budget, &show);
-    }
-    let exceeded = |limit| {
-        Diagnostic::exceeded(Code::Limit, "the state space could not be explored", limit, budget)
-            .at(document.span, "this net")
-    };
-    outcome.map_err(|stop| match stop {
-        Stop::Limit(limit) => exceeded(limit),
+    let show = |markings| progress.set_message(format!("exploring: {} listed", count(markings, "marking")));
+    let keys = document.transitions.iter().zip(0..).map(|(own, index)| own.node.optional.is_none().then_some(index));
+    let requirements = &document.requirements();
+    let question = Question { net, requirements, required: Labels::by_key(keys), only_count };
+    let survey = question.answer(budget, &show).map_err(|stop| match stop {
+        Stop::Limit(limit) => Diagnostic::exceeded(Code::Limit, "the state space could not be explored", limit, budget)
+            .at(document.span, "this net"),
         Stop::Unbounded(pump) => {
             let limits: Vec<Inequality> = pump.grows.iter().map(|&place| Inequality::least_on(net, place, 1)).collect();
             unbounded(document, net, &pump, &limits, None)
         }
     })?;
-    reply.put("markings", space.len());
-    reply.put("edges", space.edges);
-    reply.put("dead_markings", space.dead_markings);
-    let extent =
-        if is_cut_off { "; the net is unbounded, so these go only as far as the first that break a limit" } else { "" };
-    reply.row(
-        "markings",
-        format!(
-            "{}, with {}; {} dead{extent}",
-            grouped(space.len()),
-            count(space.edges, "edge"),
-            grouped(space.dead_markings)
-        ),
-    );
-    report_limits(document, &space, &only_limits, reply);
-    if is_cut_off {
+    let extent = if survey.is_cut_off {
+        "; the net is unbounded, so these go only as far as the first that break a limit"
+    } else {
+        ""
+    };
+    reply.put("markings", count_json(&survey.markings));
+    if only_count {
+        reply.row("markings", grouped(&survey.markings) + extent);
+        return Ok(());
+    }
+    reply.put("edges", count_json(&survey.edges));
+    reply.put("dead_markings", count_json(&survey.dead_markings));
+    let (edges, dead) = (count(&survey.edges, "edge"), grouped(&survey.dead_markings));
+    reply.row("markings", format!("{}, with {edges}; {dead} dead{extent}", grouped(&survey.markings)));
+    if !requirements.limits.is_empty() {
+        report_limits(document, net, requirements, survey.past_limit.as_deref(), reply);
+    }
+    if survey.is_cut_off {
         reply.put("live", None::<bool>);
         return Ok(());
     }
-    let trap =
-        if let Liveness::Trapped(trap) = space.liveness(&Labels::each_transition(net)) { Some(trap) } else { None };
-    reply.put("live", trap.is_none() && net.transition_count() > 0);
-    let only_stop = space
-        .only_dead_marking()
-        .filter(|stop| if ends.is_empty() { net.looks_finished(stop) } else { ends.contains(stop) });
-    match (&trap, &only_stop) {
+    report_liveness(document, net, &survey, reply);
+    survey.end.iter().for_each(|(ends, trap)| report_end(document, ends, trap.as_ref(), reply));
+    Ok(())
+}
+
+fn report_liveness(document: &Document, net: &Net, survey: &Survey, reply: &mut Reply) {
+    reply.put("live", survey.trap.is_none() && net.transition_count() > 0);
+    match (&survey.trap, &survey.only_stop) {
         (None, _) if net.transition_count() == 0 => reply.row("live", "no: it has no transition"),
         (None, _) => reply.row("live", "yes"),
         (Some(_), Some(stop)) => {
             reply.row("live", format!("no: it ends in {}, its only dead marking", drawn_marking(document, stop)));
             reply.row("", end_advice(document, net, stop));
         }
-        (Some(trap), None) => reply.row("live", format!("no: {}", trouble(document, &space, trap, &ends))),
+        (Some(trap), None) => reply.row("live", format!("no: {}", trouble(document, trap, survey.deadlock.as_deref()))),
     }
-    if let Some(trap) = trap {
+    if let Some(trap) = &survey.trap {
         reply.put(
             "counterexample",
             json!({"trace": transition_ids(document, &trap.trace), "lost": transition_ids(document, &trap.lost)}),
         );
     }
-    let is_declared = !ends.is_empty();
-    let ends = if is_declared { ends } else { Vec::from_iter(only_stop) };
-    if ends.is_empty() {
-        return Ok(());
-    } else if space.bytes_with_graph() > budget.bytes() {
-        return if is_declared { Err(exceeded(Exceeded::Memory)) } else { Ok(()) };
-    }
-    report_end(document, &mut space, &Requirements { limits: Vec::new(), ends }, reply);
-    Ok(())
 }
 
 /// A run that stops in a declared end is no deadlock, so another is shown if there is one.
-fn trouble(document: &Document, space: &StateSpace<'_>, trap: &Trap, ends: &[Marking]) -> String {
+fn trouble(document: &Document, trap: &Trap, deadlock: Option<&[TransitionId]>) -> String {
     if !trap.is_deadlock() {
         let is_optional = trap.lost.iter().all(|&lost| document.transition(lost).optional.is_some());
         return format!(
@@ -112,26 +99,23 @@ fn trouble(document: &Document, space: &StateSpace<'_>, trap: &Trap, ends: &[Mar
             when(document, &trap.trace)
         );
     }
-    let is_deadlock = |state: &StateId| {
-        Some(space.marking(*state)).is_some_and(|marking| !ends.contains(&marking) && space.is_dead(&marking))
-    };
-    match if ends.is_empty() {
-        Some(trap.trace.clone())
-    } else {
-        StateId::range(space.len()).find(is_deadlock).map(|state| space.path_to(state))
-    } {
-        Some(trace) => format!("it deadlocks {}", when(document, &trace)),
+    match if document.ends.is_empty() { Some(&trap.trace[..]) } else { deadlock } {
+        Some(trace) => format!("it deadlocks {}", when(document, trace)),
         None => "it stops, but only in its declared ends".to_owned(),
     }
 }
 
-fn report_limits(document: &Document, space: &StateSpace<'_>, requirements: &Requirements, reply: &mut Reply) {
-    if requirements.limits.is_empty() {
-        return;
-    }
-    let broken = StateId::range(space.len()).find_map(|state| {
-        let limit = requirements.broken_limit(|place| space.tokens(state, place))?;
-        Some((write_inequality(limit, |place| &document.place(place).shown), space.path_to(state)))
+fn report_limits(
+    document: &Document,
+    net: &Net,
+    requirements: &Requirements,
+    run: Option<&[TransitionId]>,
+    reply: &mut Reply,
+) {
+    let broken = run.and_then(|run| {
+        let marking = net.after(run.iter().copied());
+        let limit = requirements.broken_limit(|place| marking[place])?;
+        Some((write_inequality(limit, |place| &document.place(place).shown), run))
     });
     reply.row(
         "limits",
@@ -139,19 +123,14 @@ fn report_limits(document: &Document, space: &StateSpace<'_>, requirements: &Req
             .as_ref()
             .map_or("all hold".to_owned(), |(rule, run)| format!("{rule} is broken {}", when(document, run))),
     );
-    reply.put("broken_limit", broken.map(|(rule, run)| json!({"rule": rule, "trace": transition_ids(document, &run)})));
+    reply.put("broken_limit", broken.map(|(rule, run)| json!({"rule": rule, "trace": transition_ids(document, run)})));
 }
 
-fn report_end(document: &Document, space: &mut StateSpace<'_>, requirements: &Requirements, reply: &mut Reply) {
-    let graph = space.graph_with_ends(requirements);
-    let labels = Labels::by_key(
-        document.transitions.iter().zip(0..).map(|(own, index)| own.node.optional.is_none().then_some(index)),
-    );
-    let trap = graph.trap_before_end(&labels);
-    let lost = trap.as_ref().filter(|trap| trap.lost.is_empty());
+fn report_end(document: &Document, ends: &[Marking], trap: Option<&Trap>, reply: &mut Reply) {
+    let lost = trap.filter(|trap| trap.lost.is_empty());
     reply.row(
         "end",
-        match &trap {
+        match trap {
             None => "always reachable".to_owned(),
             Some(trap) if lost.is_some() => format!("out of reach {}", when(document, &trap.trace)),
             Some(trap) => format!("always reachable, but no run fires {}", names(document, &trap.lost)),
@@ -160,7 +139,7 @@ fn report_end(document: &Document, space: &mut StateSpace<'_>, requirements: &Re
     reply.put(
         "end",
         json!({
-            "markings": requirements.ends.iter().map(|end| drawn_marking(document, end)).collect::<Vec<_>>(),
+            "markings": ends.iter().map(|end| drawn_marking(document, end)).collect::<Vec<_>>(),
             "declared": !document.ends.is_empty(),
             "always_reachable": lost.is_none(),
             "trace": lost.map(|trap| transition_ids(document, &trap.trace)),

@@ -3,6 +3,7 @@
 mod agents;
 mod control_places;
 mod controlled;
+mod counts;
 mod fingerprint;
 mod guards;
 mod labels;
@@ -16,6 +17,7 @@ mod summary;
 
 pub(crate) use agents::{Cycle, agents_json, cycles, devices_json};
 pub(crate) use controlled::ControlledPlant;
+pub(crate) use counts::count_json;
 pub(crate) use fingerprint::{Fingerprint, hash};
 pub(crate) use labels::{label_lines, labels_json};
 pub(crate) use names::transition_ids;

@@ -25,6 +25,14 @@ impl Labels {
         Self { of, count: numbers.len() }
     }
 
+    /// Per label, its transitions.
+    pub(crate) fn members(&self) -> Vec<Vec<TransitionId>> {
+        let mut members = vec![Vec::new(); self.count];
+        TransitionId::range(self.of.len())
+            .for_each(|own| self.of[own].into_iter().for_each(|label| members[label].push(own)));
+        members
+    }
+
     /// The labelled transitions whose label none of `fired` has.
     pub(crate) fn lost(&self, fired: impl IntoIterator<Item = TransitionId>) -> Vec<TransitionId> {
         let mut seen = vec![false; self.count];

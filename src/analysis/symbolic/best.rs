@@ -1,0 +1,95 @@
+//! The markings that the freest controller keeps (Ramadge and Wonham), as a set.
+//!
+//! If every label fires among the markings that return to the start, those can be kept. Of the others, a marking can
+//! be kept only if it leads to every label again and again, which is the fixpoint of Emerson and Lei. Then whatever an
+//! uncontrollable transition can leave is dropped, and all is repeated.
+//!
+//! With `0 -a-> 1`, `1 -b-> 0` and `1 -a-> 2`, the markings 0 and 1 return to the start. 2 leads to no `b`, and goes.
+
+use super::forest::{Outcome, Set};
+use super::space::SymbolicSpace;
+use crate::analysis::explicit::Labels;
+use crate::net::TransitionId;
+
+impl SymbolicSpace<'_> {
+    /// The markings of the set that one of the transitions does not take out of it.
+    fn staying(&mut self, transitions: &[TransitionId], set: &Set) -> Outcome<Set> {
+        let sources = self.predecessors(transitions.iter().copied(), set)?;
+        self.forest.intersection(&sources, set)
+    }
+
+    fn fires_all(&mut self, labels: &[Vec<TransitionId>], set: &Set) -> Outcome<bool> {
+        for members in labels {
+            if self.staying(members, set)?.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The part of the set from which every label can fire again and again within it.
+    fn fair(&mut self, labels: &[Vec<TransitionId>], mut set: Set) -> Outcome<Set> {
+        let mut unchanged = 0;
+        for members in labels.iter().cycle() {
+            if unchanged == labels.len() || set.is_empty() {
+                break;
+            }
+            let firing = self.staying(members, &set)?;
+            let leading = self.leading_to(&firing, &set)?;
+            unchanged = if leading == set { unchanged + 1 } else { 0 };
+            set = leading;
+        }
+        Ok(set)
+    }
+
+    /// The start reaches all of `allowed` within it.
+    fn promising(&mut self, labels: &[Vec<TransitionId>], allowed: &Set) -> Outcome<Set> {
+        if !self.requirements.ends.is_empty() {
+            let ends = self.ends(&self.requirements.ends)?;
+            return self.leading_to(&ends, allowed);
+        }
+        let start = self.start()?;
+        let returning = self.leading_to(&start, allowed)?;
+        let others = self.forest.difference(allowed, &returning)?;
+        let fair = self.fair(labels, others)?;
+        if fair.is_empty() && !self.fires_all(labels, &returning)? {
+            return Ok(fair);
+        }
+        self.forest.union(&returning, &fair)
+    }
+
+    /// The markings of the set from which uncontrollable transitions cannot lead out of it.
+    fn uncontrollably_closed(&mut self, uncontrollables: &[TransitionId], mut set: Set) -> Outcome<Set> {
+        loop {
+            let next = self.successors(uncontrollables.iter().copied(), &set)?;
+            let outside = self.forest.difference(&next, &set)?;
+            if outside.is_empty() {
+                return Ok(set);
+            }
+            let leaving = self.predecessors(uncontrollables.iter().copied(), &outside)?;
+            set = self.forest.difference(&set, &leaving)?;
+        }
+    }
+
+    /// What the best controller keeps if it must stay within `allowed`, a part of the reachable markings. It may be empty.
+    pub(crate) fn best_within(
+        &mut self,
+        allowed: &Set,
+        labels: &Labels,
+        uncontrollables: &[TransitionId],
+    ) -> Outcome<Set> {
+        let (labels, start, mut allowed) = (labels.members(), self.start()?, allowed.clone());
+        loop {
+            if allowed != self.reachable {
+                allowed = self.reach(&start, &allowed)?;
+            }
+            // A marking that leads to one that is kept is kept too, so the start reaches all that are.
+            let promising = self.promising(&labels, &allowed)?;
+            allowed = self.uncontrollably_closed(uncontrollables, promising.clone())?;
+            if allowed == promising {
+                let is_enough = self.requirements.ends.is_empty() || self.fires_all(&labels, &allowed)?;
+                return if is_enough { Ok(allowed) } else { self.forest.empty() };
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! The results of operations on nodes. Once it may grow no more, a new result takes the place of an old one.
+
+/// An operation and its two operands. No operation is 0.
+pub(super) type Key = [u32; 3];
+
+/// One line of the processor's cache.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Bucket([(Key, u32); 4]);
+
+const FIRST_BUCKETS: usize = 256;
+
+pub(super) struct Cache {
+    buckets: Vec<Bucket>,
+    insertions: usize,
+    most_buckets: usize,
+}
+
+impl Cache {
+    pub(super) fn new(most_bytes: usize) -> Self {
+        Self {
+            buckets: vec![Bucket::default(); FIRST_BUCKETS],
+            insertions: 0,
+            most_buckets: most_bytes / size_of::<Bucket>(),
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        (self.buckets, self.insertions) = (vec![Bucket::default(); FIRST_BUCKETS], 0);
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(self.buckets.as_slice())
+    }
+
+    #[inline]
+    fn index(&self, [operation, first, second]: Key) -> usize {
+        let mixed =
+            (u64::from(first) << 32 | u64::from(second)) ^ u64::from(operation).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+        let mixed = mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize & (self.buckets.len() - 1)
+    }
+
+    #[inline]
+    pub(super) fn get(&self, key: Key) -> Option<u32> {
+        self.buckets[self.index(key)].0.iter().find(|entry| entry.0 == key).map(|entry| entry.1)
+    }
+
+    #[inline]
+    pub(super) fn insert(&mut self, key: Key, result: u32) {
+        self.insertions += 1;
+        if self.insertions > self.buckets.len() * 3 / 2 && self.buckets.len() * 2 <= self.most_buckets {
+            self.grow();
+        }
+        self.put(key, result);
+    }
+
+    #[inline]
+    fn put(&mut self, key: Key, result: u32) {
+        let index = self.index(key);
+        let [first, second, third, _] = self.buckets[index].0;
+        self.buckets[index].0 = [(key, result), first, second, third];
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let (mut larger, size) = (Vec::new(), self.buckets.len() * 2);
+        if larger.try_reserve_exact(size).is_err() {
+            return self.most_buckets = 0;
+        }
+        larger.resize(size, Bucket::default());
+        for bucket in std::mem::replace(&mut self.buckets, larger) {
+            bucket.0.into_iter().rev().filter(|entry| entry.0[0] != 0).for_each(|(key, result)| self.put(key, result));
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! Transitions as chains of steps, one for each level that they touch. Equal tails are shared, and so are their results.
+
+use rustc_hash::FxHashMap;
+
+use super::forest::Forest;
+use super::sets::MAX_TOKENS;
+use crate::net::{Net, TransitionId};
+
+pub(super) type StepId = u32;
+/// What follows the last step.
+pub(super) const DONE: StepId = 0;
+
+/// It applies to the numbers of tokens from `least` to below `limit`.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Step {
+    pub(super) level: u32,
+    least: u32,
+    limit: u32,
+    change: i32,
+    pub(super) next: StepId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+    /// Keeps the markings that enable the transition.
+    Test,
+}
+
+#[derive(Default)]
+pub(super) struct Steps {
+    all: Vec<Step>,
+    /// What saturation makes of a step depends on the direction of the other steps.
+    known: FxHashMap<(Step, Direction), StepId>,
+    relations: FxHashMap<Vec<StepId>, u32>,
+}
+
+/// Some transitions in one direction.
+#[derive(Clone)]
+pub(crate) struct Relation {
+    pub(super) id: u32,
+    /// The level and the id of each first step, from the top.
+    pub(super) events: Vec<(u32, StepId)>,
+}
+
+impl Step {
+    #[inline]
+    pub(super) fn after(self, tokens: u32) -> Option<u32> {
+        (self.least..self.limit).contains(&tokens).then(|| tokens.wrapping_add_signed(self.change))
+    }
+}
+
+impl Steps {
+    #[inline]
+    pub(super) fn get(&self, id: StepId) -> Step {
+        self.all[id as usize - 1]
+    }
+
+    fn add(&mut self, step: Step, direction: Direction) -> StepId {
+        *self.known.entry((step, direction)).or_insert_with(|| {
+            self.all.push(step);
+            self.all.len() as StepId
+        })
+    }
+}
+
+/// Whether all of the net's arcs can be steps.
+pub(super) fn fit(net: &Net) -> bool {
+    let bags = net.pre.iter().chain(&net.post).chain(net.special.values().map(|arcs| &arcs.inhibitors));
+    bags.flat_map(|bag| bag.iter()).all(|(_, weight)| weight < MAX_TOKENS.into())
+}
+
+impl Forest {
+    /// The first step of a transition of a net that [`fit`]s, and that has a place.
+    pub(super) fn event(&mut self, net: &Net, transition: TransitionId, direction: Direction) -> StepId {
+        let mut levels: Vec<usize> = net.touched(transition).map(|place| self.level_of[place]).collect();
+        levels.extend(levels.is_empty().then_some(0));
+        levels.sort_unstable();
+        levels.dedup();
+        levels.into_iter().rev().fold(DONE, |next, level| {
+            let place = self.places[level];
+            let [taken, given] = [&net.pre, &net.post].map(|side| side[transition].weight(place) as u32);
+            let limit =
+                net.inhibitors(transition).find(|arc| arc.0 == place).map_or(2 * MAX_TOKENS, |arc| arc.1 as u32);
+            let (least, limit, change) = match (direction, given as i32 - taken as i32) {
+                (Direction::Forward, change) => (taken, limit, change),
+                (Direction::Backward, change) => (given, limit.saturating_add_signed(change), -change),
+                (Direction::Test, _) if taken == 0 && limit == 2 * MAX_TOKENS && next != DONE => return next,
+                (Direction::Test, _) => (taken, limit, 0),
+            };
+            self.steps.add(Step { level: level as u32, least, limit, change, next }, direction)
+        })
+    }
+
+    pub(super) fn relation(&mut self, events: impl IntoIterator<Item = StepId>) -> Relation {
+        let mut events: Vec<(u32, StepId)> = events.into_iter().map(|id| (self.steps.get(id).level, id)).collect();
+        events.sort_unstable();
+        events.dedup();
+        let next = self.steps.relations.len() as u32;
+        Relation {
+            id: *self.steps.relations.entry(events.iter().map(|event| event.1).collect()).or_insert(next),
+            events,
+        }
+    }
+}

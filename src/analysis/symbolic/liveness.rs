@@ -1,0 +1,129 @@
+//! Whether every label stays possible, with a run into trouble if not.
+//!
+//! A net is live if each terminal component fires every label. Most nets return to their start, which one backward
+//! search shows. From the markings that do not, the search goes down to a terminal component, judges it, and sets aside
+//! all that lead to it. After `power_up` the start is never reached again, but the one component that follows is.
+//!
+//! There may be very many components, so after a few each label gets a backward search of its own.
+
+use fastrand::Rng;
+
+use super::forest::{Outcome, Set};
+use super::space::SymbolicSpace;
+use crate::analysis::Exceeded;
+use crate::analysis::explicit::{Labels, Trap, Trouble};
+use crate::net::{Marking, TransitionId};
+
+const COMPONENTS_TRIED: usize = 6;
+/// Steps of a random walk, per transition.
+const WALK: usize = 4;
+
+impl SymbolicSpace<'_> {
+    /// The labelled transitions whose label no marking of the set enables.
+    pub(super) fn never_in(&mut self, set: &Set, labels: &Labels) -> Outcome<Vec<TransitionId>> {
+        let mut fired = Vec::new();
+        for transition in self.net.transitions() {
+            fired.extend((!self.enabling([transition], set)?.is_empty()).then_some(transition));
+        }
+        Ok(labels.lost(fired))
+    }
+
+    /// `None` if the net is live. It judges the requirements too.
+    pub(crate) fn trap(&mut self, labels: &Labels) -> Outcome<Option<Trap>> {
+        let (all, forbidden, ends) = (self.reachable.clone(), self.forbidden()?, self.ends(&self.requirements.ends)?);
+        let (has_end, dead) = (!self.requirements.ends.is_empty(), self.dead()?);
+        let stuck = self.forest.difference(&dead, &ends)?;
+        let mut evident = Vec::new();
+        if !stuck.is_empty() && (labels.count > 0 || has_end) {
+            evident.push(Trap { trace: self.run_to(&stuck)?, lost: labels.lost([]), trouble: Trouble::Deadlock });
+        }
+        if !forbidden.is_empty() {
+            evident.push(Trap { trace: self.run_to(&forbidden)?, lost: Vec::new(), trouble: Trouble::BrokenLimit });
+        }
+        if let Some(nearest) = evident.into_iter().min_by_key(|trap| trap.trace.len()) {
+            return Ok(Some(nearest));
+        } else if has_end {
+            return self.trap_before(&ends, labels);
+        }
+        let lost = self.never_in(&all, labels)?;
+        if !lost.is_empty() || labels.count == 0 {
+            return Ok((!lost.is_empty()).then_some(Trap { trace: Vec::new(), lost, trouble: Trouble::Loss }));
+        }
+        let Some((component, lost)) = self.starving_component(labels)? else { return Ok(None) };
+        Ok(Some(Trap { trace: self.run_to(&component)?, lost, trouble: Trouble::Loss }))
+    }
+
+    /// `None` if one of the `ends` can always be reached, and each label fires on some run.
+    pub(crate) fn trap_before(&mut self, ends: &Set, labels: &Labels) -> Outcome<Option<Trap>> {
+        let all = self.reachable.clone();
+        let finishing = self.leading_to(ends, &all)?;
+        let astray = self.forest.difference(&all, &finishing)?;
+        if !astray.is_empty() {
+            return Ok(Some(Trap { trace: self.run_to(&astray)?, lost: Vec::new(), trouble: Trouble::EndOutOfReach }));
+        }
+        let lost = self.never_in(&all, labels)?;
+        Ok((!lost.is_empty()).then_some(Trap { trace: Vec::new(), lost, trouble: Trouble::Loss }))
+    }
+
+    /// A terminal component that lacks a label, with the transitions that it loses. Every label fires somewhere.
+    fn starving_component(&mut self, labels: &Labels) -> Outcome<Option<(Set, Vec<TransitionId>)>> {
+        let (mut open, mut good) = (self.reachable.clone(), self.start()?);
+        for _ in 0..COMPONENTS_TRIED {
+            let leading = self.leading_to(&good, &open)?;
+            open = self.forest.difference(&open, &leading)?;
+            let Some(marking) = self.forest.pick(&open) else { return Ok(None) };
+            good = self.terminal_component(marking, &open)?;
+            let lost = self.never_in(&good, labels)?;
+            if !lost.is_empty() {
+                return Ok(Some((good, lost)));
+            }
+        }
+        for members in labels.members() {
+            let firing = self.enabling(members, &open)?;
+            let leading = self.leading_to(&firing, &open)?;
+            let losing = self.forest.difference(&open, &leading)?;
+            if let Some(marking) = self.forest.pick(&losing) {
+                let component = self.terminal_component(marking, &losing)?;
+                return Ok(Some((component.clone(), self.never_in(&component, labels)?)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// One that `marking` leads to. No transition leaves `within`.
+    fn terminal_component(&mut self, mut marking: Marking, within: &Set) -> Outcome<Set> {
+        let (mut within, mut random) = (within.clone(), Rng::with_seed(1));
+        loop {
+            self.walk(&mut marking, &within, &mut random)?;
+            let here = self.forest.single(&marking)?;
+            let onward = self.reach(&here, &within)?;
+            let returning = self.leading_to(&here, &onward)?;
+            within = self.forest.difference(&onward, &returning)?;
+            let Some(further) = self.forest.pick(&within) else { return Ok(onward) };
+            marking = further;
+        }
+    }
+
+    /// Fires at random without leaving `within`, and returns what fired. That passes many components at little cost.
+    pub(super) fn walk(
+        &mut self,
+        marking: &mut Marking,
+        within: &Set,
+        random: &mut Rng,
+    ) -> Result<Vec<TransitionId>, Exceeded> {
+        let (count, mut fired) = (self.net.transition_count(), Vec::new());
+        for _ in 0..(WALK * count).min(2_000) {
+            let first = random.u32(..count as u32) as usize;
+            let next = (first..count).chain(0..first).map(TransitionId::new).find_map(|transition| {
+                let mut next = self.net.is_enabled(marking, transition).then(|| marking.clone())?;
+                (self.net.fire(&mut next, transition).is_ok() && self.forest.contains(within, &next))
+                    .then_some((transition, next))
+            });
+            let Some((transition, next)) = next else { break };
+            self.forest.spend(marking.len() / 4)?;
+            fired.push(transition);
+            *marking = next;
+        }
+        Ok(fired)
+    }
+}

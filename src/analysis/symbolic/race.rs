@@ -1,0 +1,128 @@
+//! The reachable markings, under the order of the places that turns out best.
+//!
+//! The cost of an order is hard to foresee, so the candidates race: each gets the same work, and all get four times
+//! as much until one finishes. A net with many tokens races with only a few, since the best order is mostly the same.
+//! Kanban with 200 cards is tried with 5.
+
+use super::events::{self, Direction};
+use super::forest::{Forest, Outcome, Set};
+use super::order;
+use crate::analysis::{Budget, Exceeded};
+use crate::net::{Bag, Net, PlaceId};
+
+const FEW_TOKENS: u64 = 5;
+/// A race is held on fewer tokens only if some place has more than this.
+const MANY_TOKENS: u64 = 8;
+/// A first candidate that needs no more than this is not worth beating.
+const FIRST_WORK: usize = 1_000_000;
+
+/// A place whose tokens follow from those of some others. It is best put just below them.
+pub(crate) type Below = (PlaceId, Vec<PlaceId>);
+
+fn saturated(
+    net: &Net,
+    order: &[PlaceId],
+    work: &mut usize,
+    allowed: usize,
+    budget: &Budget,
+) -> Outcome<(Forest, Set)> {
+    let mut forest = Forest::new(order.to_vec(), allowed.min(*work), budget.bytes());
+    let events: Vec<_> =
+        net.transitions().map(|transition| forest.event(net, transition, Direction::Forward)).collect();
+    let forward = forest.relation(events);
+    let reached = forest.single(&net.initial).and_then(|start| forest.reach(&forward, &start, None));
+    *work = work.saturating_sub(forest.work);
+    Ok((forest, reached?))
+}
+
+fn without(net: &Net, places: &[Below]) -> Net {
+    let mut is_kept = vec![true; net.place_count()];
+    places.iter().for_each(|below| is_kept[below.0] = false);
+    let side = |bags: &[Bag]| bags.iter().map(|bag| bag.filter(|place| is_kept[place])).collect();
+    Net { pre: side(&net.pre), post: side(&net.post), ..net.clone() }
+}
+
+/// `None` if the net has few tokens as it is.
+fn with_few_tokens(net: &Net) -> Option<Net> {
+    let mut most = vec![FEW_TOKENS; net.place_count()];
+    net.pre.iter().flat_map(Bag::iter).for_each(|(place, weight)| most[place] = most[place].max(2 * weight));
+    net.places().any(|place| net.initial[place] > MANY_TOKENS.max(most[place])).then_some(())?;
+    Some(Net { initial: net.places().map(|place| net.initial[place].min(most[place])).collect(), ..net.clone() })
+}
+
+fn arranged(mut order: Vec<PlaceId>, implied: &[Below]) -> Vec<PlaceId> {
+    let mut rank = vec![(0, 0); order.len()];
+    order.iter().enumerate().for_each(|(level, &place)| rank[place] = (level, 0));
+    for ((place, others), number) in implied.iter().zip(1..) {
+        rank[*place] = (others.iter().map(|&other| rank[other].0).max().unwrap_or(0), number);
+    }
+    order.sort_by_key(|&place| rank[place]);
+    order
+}
+
+/// Leaves the winner first among the `orders`.
+fn race(
+    net: &Net,
+    orders: &mut Vec<Vec<PlaceId>>,
+    work: &mut usize,
+    settles: bool,
+    budget: &Budget,
+) -> Outcome<(Forest, Set)> {
+    let mut allowed = FIRST_WORK;
+    loop {
+        let (mut best, mut index, mut failure) = (None::<(usize, Forest, Set)>, 0, Exceeded::Work);
+        // Work that cannot go round goes to the most promising order.
+        if allowed.saturating_mul(2 * orders.len()) > *work {
+            allowed = *work;
+        }
+        while index < orders.len() && !(settles && best.is_some()) {
+            match saturated(net, &orders[index], work, best.as_ref().map_or(allowed, |best| best.1.work), budget) {
+                Ok((forest, reached)) => best = Some((index, forest, reached)),
+                Err(Exceeded::Work) => {}
+                Err(Exceeded::Memory) => {
+                    (failure, _) = (Exceeded::Memory, orders.remove(index));
+                    continue;
+                }
+                Err(other) => return Err(other),
+            }
+            index += 1;
+        }
+        if let Some((index, forest, reached)) = best {
+            orders[..=index].rotate_right(1);
+            return Ok((forest, reached));
+        } else if *work == 0 || orders.is_empty() {
+            return Err(failure);
+        }
+        allowed *= 4;
+    }
+}
+
+/// The net has a place. Its `slacks` bound it, and its `implied` places only hold it back. What is left of the work is the forest's.
+pub(super) fn reachable(
+    net: &Net,
+    slacks: &[Below],
+    implied: &[Below],
+    mut work: usize,
+    budget: &Budget,
+) -> Outcome<(Forest, Set)> {
+    if !events::fit(net) {
+        return Err(Exceeded::Tokens);
+    }
+    let (all, free) = ([slacks, implied].concat(), without(net, implied));
+    let mut orders: Vec<_> =
+        order::candidates(&without(net, &all), budget).into_iter().map(|order| arranged(order, &all)).collect();
+    let smaller = with_few_tokens(&free);
+    if let Some(trial) = smaller.as_ref().or((!implied.is_empty()).then_some(&free)) {
+        let mut share = work / 4;
+        work -= share;
+        let mut ranked = orders.clone();
+        if race(trial, &mut ranked, &mut share, smaller.is_none(), budget).is_ok() {
+            orders = ranked;
+            orders.truncate(1);
+        }
+        work += share;
+    }
+    let (mut forest, reached) = race(net, &mut orders, &mut work, true, budget)?;
+    (forest.work, forest.most_work) = (0, work);
+    Ok((forest, reached))
+}
