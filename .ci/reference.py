@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Checks a livenet binary against the reference material in ../shared.
 
-    reference.py LIVENET [nets] [drawn] [resources] [rules] [permissive] [corpus] [contest] [schemas]
+    reference.py LIVENET [nets] [drawn] [resources] [rules] [permissive] [corpus] [contest] [schemas] [large] [symbolic]
 """
 import csv
 import json
@@ -27,6 +27,7 @@ UNLABELLED = [
     "contest/IOTPpurchase-PT-C01M01P01D01.pnml",
 ]
 NO_SSP = ["contest/Philosophers-PT-000005.pnml", "contest/Kanban-PT-00005.pnml", "corpus/pipe2/readers_writers.xml"]
+JUDGED_MARKINGS = 50_000
 ALSO_SSP = ["resources/classic/two-robots.pnml"]
 FEWEST_PUBLISHED = {"resources/classic/three-robots.pnml": 5}
 
@@ -180,6 +181,31 @@ def check_contest(row: Row, _: Path) -> None:
     assert status == 0 and found == [json.loads(row[key]) for key in ("markings", "edges", "deadlock", "live")], reply
 
 
+def check_large(row: Row, out: Path) -> float | None:
+    """Gives the share of the best controller's markings that is kept, where the table has those."""
+    plant = SHARED / "large" / row["file"]
+    status, reply = livenet("analyze", plant, "--states")
+    assert status == 0 and all(row[key] in ("-", str(reply[key]).lower()) for key in ("markings", "edges", "live")), reply
+    if row["live"] == "true" or row["best_controller"] == "-":
+        return None
+    status, reply = livenet("synth", plant, "-o", out)
+    assert status == 0 and str(reply["freedom"]["best"]) == row["best_controller"], reply
+    return int(reply["freedom"]["kept"]) / int(row["best_controller"])
+
+
+def check_engines(row: Row, out: Path) -> None:
+    plant, keys = SHARED / row["file"], ("markings", "edges", "dead_markings", "live")
+    explicit, symbolic = (livenet("analyze", plant, "--states", "--engine", name)[1] for name in ("explicit", "symbolic"))
+    assert all(explicit.get(key) == symbolic.get(key) for key in keys), (explicit, symbolic)
+    if explicit.get("markings", 0) > JUDGED_MARKINGS:
+        return
+    status, reply = livenet("synth", plant, "-o", out, "--engine", "explicit")
+    if status == 0:
+        assert judged(plant, out, "auto", "--engine", "symbolic")["plant_markings"] >= reply["freedom"]["kept"]
+    else:
+        assert codes(livenet("synth", plant, "-o", out, "--engine", "symbolic")[1]) == codes(reply), reply
+
+
 def check_nearest(row: Row, _: Path) -> None:
     status, reply = livenet("check", SHARED / row["file"], "--deny-warnings")
     assert status == 1 and any("nearest decomposition" in found["help"] for found in reply["diagnostics"]), reply
@@ -239,7 +265,7 @@ def check_monitors(folder: str) -> None:
 
 
 def main() -> int:
-    wanted = sys.argv[2:] or ["nets", "drawn", "resources", "rules", "permissive", "corpus", "contest", "schemas"]
+    wanted = sys.argv[2:] or ["nets", "drawn", "resources", "rules", "permissive", "corpus", "contest", "schemas", "large", "symbolic"]
     controllable = [row for row in rows("nets") if int(row["best_controller"]) > 0]
     if "nets" in wanted:
         each(check_net, rows("nets"))
@@ -265,6 +291,12 @@ def main() -> int:
         files = [f"nets/{row['file']}" for row in controllable] + UNLABELLED
         each(check_schemas, [{"file": file} for file in files])
         each(check_valid, [{"file": f"{folder}/{row['file']}"} for folder in ("typed", "field") for row in rows(folder)])
+    if "large" in wanted:
+        shares = [share for share in each(check_large, rows("large")) if share is not None]
+        print(f"on {len(shares)} large plants, monitors keep {sum(shares) / len(shares):.3f} of the best controller's markings")
+        FAILURES.append(int(sum(shares) < 0.95 * len(shares)))
+    if "symbolic" in wanted:
+        each(check_engines, [{"file": f"{folder}/{row['file']}"} for folder in ("contest", "resources", "rules") for row in rows(folder)])
     return int(any(FAILURES))
 
 

@@ -34,7 +34,7 @@ fn damage(controller: &mut Controller, random: &mut fastrand::Rng) {
 fn damaged_controllers_are_accepted_only_if_they_are_still_live() -> Result<(), Error> {
     let (mut random, mut verdicts) = (fastrand::Rng::with_seed(1), [0; 2]);
     // With one marking allowed, only the arguments by structure are left.
-    let structure_only = Budget::default().at_most(1);
+    let structure_only = Budget { engine: crate::Engine::Explicit, ..Budget::default().at_most(1) };
     for text in PLANTS {
         let design = Model::read("plant", text.as_bytes())?.synthesize(&Options::default())?;
         let plant = &design.controlled.plant;

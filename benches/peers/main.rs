@@ -1,19 +1,20 @@
-//! Measures livenet beside libFAUDES, xmllint, spin and 4ti2, and prints the tables of `docs/performance.md`.
+//! Measures livenet beside libFAUDES, xmllint, spin, MEDDLY and 4ti2, and prints the tables of `docs/performance.md`.
 //!
-//!     cargo bench --bench peers [-- [TABLE...] [FOLDER]]
+//!     cargo bench --bench peers [-- [TABLE...] [FOLDER...]]
 //!
-//! The tables are `monitors`, `synthesis`, `states` and `semiflows`; by default all. FOLDER may hold nets of the Model
-//! Checking Contest, which are then measured too.
+//! The tables are `monitors`, `synthesis`, `states`, `large` and `semiflows`; by default all. Each FOLDER may hold the
+//! nets that the tables name, which are then measured too.
 
 #![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
 mod families;
+mod large;
 mod translate;
 
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use families::Family;
@@ -24,7 +25,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const LIVENET: &str = env!("CARGO_BIN_EXE_livenet");
 const RUNS: usize = 5;
-const TABLES: [&str; 4] = ["monitors", "synthesis", "states", "semiflows"];
+const TABLES: [&str; 5] = ["monitors", "synthesis", "states", "large", "semiflows"];
 
 struct Measure {
     seconds: f64,
@@ -32,14 +33,15 @@ struct Measure {
     stdout: String,
 }
 
-/// The fastest of some runs, in `folder`.
+/// The fastest of some runs, in `folder`. Standard input is its file `net.in`, if there is one.
 fn measure(folder: &Path, runs: usize, program: &str, arguments: &str) -> Result<Measure> {
     let run = |_| -> Result<Measure> {
         fs::remove_dir_all(folder.join("livenet-out")).ok();
         let start = Instant::now();
         let output = Command::new("time")
             .args(["-f", "%M", "-o", "peak", program])
-            .args(arguments.split(' '))
+            .args(arguments.split_whitespace())
+            .stdin(fs::File::open(folder.join("net.in")).map_or(Stdio::null(), Stdio::from))
             .current_dir(folder)
             .output()?;
         let seconds = start.elapsed().as_secs_f64();
@@ -128,7 +130,9 @@ fn synthesis(folder: &Path) -> Result<()> {
 
 fn states(folder: &Path, name: &str, pnml: &[u8]) -> Result<()> {
     fs::write(folder.join("net.pnml"), pnml)?;
-    let own = measure(folder, RUNS, LIVENET, "analyze net.pnml --states --format json")?;
+    let by =
+        |engine| measure(folder, RUNS, LIVENET, &format!("analyze net.pnml --states --format json --engine {engine}"));
+    let (own, symbolic, auto) = (by("explicit")?, by("symbolic")?, by("auto")?);
     let markings = serde_json::from_str::<Value>(&own.stdout)?["markings"].as_f64().ok_or("no count")?;
     let flows: Value =
         serde_json::from_str(&measure(folder, 1, LIVENET, "analyze net.pnml --p-semiflows --format json")?.stdout)?;
@@ -142,11 +146,12 @@ fn states(folder: &Path, name: &str, pnml: &[u8]) -> Result<()> {
     if !peer.stdout.contains(&format!(" {markings} states, stored")) {
         return Err(format!("spin counts otherwise: {}", peer.stdout).into());
     }
-    let (ratio, [peer_bytes, own_bytes]) =
-        (peer.seconds / own.seconds, [peer.bytes, own.bytes].map(|bytes| bytes / markings));
+    let [peer_bytes, own_bytes] = [peer.bytes, own.bytes].map(|bytes| bytes / markings);
+    let times = [own, symbolic, auto].map(|own| format!("{:.2} s ({:.0})", own.seconds, peer.seconds / own.seconds));
     println!(
-        "| {name} | {markings} | {:.2} s | {:.2} s | {ratio:.1} | {peer_bytes:.0} | {own_bytes:.0} |",
-        peer.seconds, own.seconds
+        "| {name} | {markings} | {:.2} s | {} | {peer_bytes:.0} | {own_bytes:.0} |",
+        peer.seconds,
+        times.join(" | ")
     );
     Ok(())
 }
@@ -181,8 +186,9 @@ fn main() -> Result<()> {
     let arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
     let (tables, folders): (Vec<String>, Vec<String>) = arguments.partition(|word| TABLES.contains(&word.as_str()));
     let is_wanted = |table: &str| tables.is_empty() || tables.iter().any(|named| named == table);
-    let from_contest =
-        |name: &'static str| Some((name, fs::read(Path::new(folders.first()?).join(format!("{name}.pnml"))).ok()?));
+    let from_contest = |name: &'static str| {
+        folders.iter().find_map(|own| Some((name, fs::read(Path::new(own).join(format!("{name}.pnml"))).ok()?)))
+    };
     let temporary = tempfile::tempdir()?;
     let folder = temporary.path();
     if is_wanted("monitors") {
@@ -193,13 +199,16 @@ fn main() -> Result<()> {
     }
     if is_wanted("states") {
         println!(
-            "\n| `analyze --states` | Markings | spin | livenet | Ratio | spin, bytes each | livenet, bytes each |\n|---|--:|--:|--:|--:|--:|--:|"
+            "\n| `analyze --states` | Markings | spin | `explicit` | `symbolic` | `auto` | spin, bytes each | `explicit`, bytes each |\n|---|--:|--:|--:|--:|--:|--:|--:|"
         );
         states(folder, "kanban, 5 cards", Family::kanban(5).pnml(false)?.as_bytes())?;
         ["Kanban-PT-00005", "FMS-PT-00005", "Railroad-PT-010"]
             .into_iter()
             .filter_map(from_contest)
             .try_for_each(|(name, pnml)| states(folder, name, &pnml))?;
+    }
+    if is_wanted("large") {
+        large::tables(folder, &large::NETS.into_iter().filter_map(from_contest).collect::<Vec<_>>())?;
     }
     if is_wanted("semiflows") {
         println!("\n| `analyze --t-semiflows` | Semiflows | Same vectors | 4ti2 | livenet |\n|---|--:|---|--:|--:|");

@@ -4,6 +4,9 @@ use super::limits::{Engine, Limits};
 use crate::diagnostic::{Code, Diagnostic, words};
 use crate::net::{Net, Overflow};
 
+/// A limit below this asks for a quick end, so decision diagrams are used only if they are asked for.
+const FEW_MARKINGS: usize = 100_000;
+
 /// Made once from the user's limits, and passed down. A search that has a fallback gets a narrower copy.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {
@@ -56,6 +59,8 @@ pub(crate) struct Work {
     pub(crate) brief_diagrams: usize,
     pub(crate) first_diagrams: usize,
     pub(crate) diagrams: usize,
+    /// The same, for fewer rules once there are some.
+    pub(crate) fewer_rules: usize,
 }
 
 impl Budget {
@@ -91,15 +96,12 @@ impl Budget {
             kept_markings: scaled(60_000_000),
             brief_diagrams: scaled(10_000_000),
             first_diagrams: scaled(60_000_000),
+            fewer_rules: scaled(500_000_000),
             diagrams: scaled(3_000_000_000),
         };
-        Self {
-            markings: limits.markings,
-            semiflows: limits.semiflows,
-            memory_mib: limits.memory_mib,
-            engine: limits.engine,
-            work,
-        }
+        let is_hurried = limits.engine == Engine::Auto && limits.markings < FEW_MARKINGS;
+        let engine = if is_hurried { Engine::Explicit } else { limits.engine };
+        Self { markings: limits.markings, semiflows: limits.semiflows, memory_mib: limits.memory_mib, engine, work }
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -132,6 +134,13 @@ pub(crate) enum Exceeded {
     /// Of decision diagrams: their work, and the tokens in one place.
     Work,
     Tokens,
+}
+
+impl Exceeded {
+    /// For a user: what stopped decision diagrams is their work, however many markings they had seen.
+    pub(crate) fn of_diagrams(self) -> Self {
+        if self == Self::Markings { Self::Work } else { self }
+    }
 }
 
 impl From<Overflow> for Exceeded {

@@ -3,10 +3,12 @@
 //! Under `auto`, the markings are listed while they are few. Then diagrams get some work, the list gets all that the
 //! limits allow, and diagrams get the rest. A net of 10 markings never meets a diagram, and one of 10^28 is never listed far.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use num_bigint::BigUint;
 
 use super::explicit::{Labels, Liveness, StateId, StateSpace, Stop, Trap};
-use super::symbolic::{SymbolicSpace, on_deep_stack};
+use super::symbolic::{Exploration, SymbolicSpace};
 use super::{Budget, Engine, Exceeded};
 use crate::net::{Marking, Net, Requirements, TransitionId};
 
@@ -47,24 +49,33 @@ impl Question<'_> {
 
     fn under(&self, limits: &Requirements, budget: &Budget, progress: &dyn Fn(usize)) -> Result<Survey, Stop> {
         let (net, mut space) = (self.net, StateSpace::under(self.net, limits));
+        let (exploration, is_too_long) = (Exploration::new(net, limits), AtomicBool::new(false));
         let symbolic = |work: usize| {
-            on_deep_stack(net, || {
-                self.by_diagrams(SymbolicSpace::explore(net, limits, &[], work, budget)?, !limits.is_empty())
+            exploration.run(work, budget, |mut space| {
+                let markings = space.markings()?;
+                if markings > budget.markings.into() {
+                    is_too_long.store(true, Ordering::Relaxed);
+                    space.allow(budget.work.diagrams);
+                }
+                self.by_diagrams(space, markings, !limits.is_empty())
             })
         };
-        let is_explicit = budget.engine == Engine::Explicit || !SymbolicSpace::suits(net, limits);
+        let last = || symbolic(budget.work.diagrams).map_err(|limit| Stop::Limit(limit.of_diagrams()));
+        let is_explicit = budget.engine == Engine::Explicit || !exploration.is_possible();
         // Only a list shows how an unbounded net grows.
         let brief =
             space.run(&if is_explicit { *budget } else { budget.for_net(net, budget.work.brief_proof) }, progress);
         match brief {
             Err(Stop::Limit(_)) | Ok(()) if !is_explicit && budget.engine == Engine::Symbolic => {
-                return symbolic(budget.work.diagrams).map_err(Stop::Limit);
+                return last();
             }
             Err(Stop::Limit(_)) if !is_explicit => {}
             outcome => return outcome.and_then(|()| self.by_list(space, !limits.is_empty(), budget)),
         }
         let is_worth_more = match symbolic(budget.work.first_diagrams) {
             Ok(survey) => return Ok(survey),
+            Err(limit) if is_too_long.load(Ordering::Relaxed) => return Err(Stop::Limit(limit)),
+            Err(Exceeded::Markings) => return last(),
             Err(limit) => limit == Exceeded::Work,
         };
         match space.run(budget, progress) {
@@ -121,8 +132,13 @@ impl Question<'_> {
         Ok(survey)
     }
 
-    fn by_diagrams(&self, mut space: SymbolicSpace<'_>, is_cut_off: bool) -> Result<Survey, Exceeded> {
-        let mut survey = Survey { markings: space.markings()?, is_cut_off, ..Survey::default() };
+    fn by_diagrams(
+        &self,
+        mut space: SymbolicSpace<'_>,
+        markings: BigUint,
+        is_cut_off: bool,
+    ) -> Result<Survey, Exceeded> {
+        let mut survey = Survey { markings, is_cut_off, ..Survey::default() };
         if self.only_count {
             return Ok(survey);
         }

@@ -1,8 +1,9 @@
 //! The engines against naive models, on seeded nets.
 
 use super::explicit::{Labels, Liveness, StateSpace, Stop};
+use super::symbolic::Exploration;
 use super::{Budget, Exceeded, linear};
-use crate::net::{Bag, Net, TransitionId, sample};
+use crate::net::{Bag, Inequality, Net, PlaceId, Requirements, TransitionId, sample};
 
 fn after(net: &Net, trace: &[TransitionId]) -> Vec<u64> {
     let mut marking = net.initial.clone();
@@ -38,6 +39,53 @@ fn counts_liveness_traps_and_pumps_match_the_naive_explorer() {
         }
     }
     assert!(seen.iter().all(|&count| count > 50), "{seen:?}");
+}
+
+#[test]
+fn decision_diagrams_match_the_naive_explorer() {
+    let mut seen = [[0; 2]; 2];
+    for (mut net, seed) in (0..2500).map(sample::net).zip(0_usize..) {
+        if seed % 3 == 0 {
+            let (transition, place) =
+                (TransitionId::new(seed % net.transition_count()), PlaceId::new(seed % net.place_count()));
+            net.special.entry(transition).or_default().inhibitors = Bag::one(place, 1 + seed as u64 % 2);
+        }
+        let Some(graph) = sample::explore(&net, net.initial.clone()) else { continue };
+        let returns = |marking: &&Vec<u64>| {
+            sample::explore(&net, marking.to_vec()).is_some_and(|rest| rest.contains_key(&net.initial))
+        };
+        let found = Exploration::new(&net, Requirements::NONE).run(usize::MAX / 8, &Budget::default(), |mut space| {
+            let (all, dead) = (space.reachable.clone(), space.dead()?);
+            let counts = [space.markings()?, space.edges(&all)?.into_iter().sum(), space.forest.count(&dead)];
+            let run = (!dead.is_empty()).then(|| space.run_within(&dead, &all)).transpose()?;
+            Ok((counts, space.trap(&Labels::each_transition(&net))?, run))
+        });
+        let (counts, trap, run) = found.unwrap();
+        let dead = graph.values().filter(|edges| edges.is_empty()).count();
+        assert_eq!(counts, [graph.len(), graph.values().map(Vec::len).sum(), dead].map(Into::into), "{net:?}");
+        assert_eq!(trap.is_none(), sample::is_live(&net, &graph), "{net:?}");
+        assert!(run.is_none_or(|run| graph[&after(&net, &run)].is_empty()));
+        seen[usize::from(trap.is_none())][usize::from(graph.keys().take(12).all(|marking| returns(&marking)))] += 1;
+        if let Some(trap) = trap {
+            let rest = sample::explore(&net, after(&net, &trap.trace)).unwrap_or_default();
+            assert!(!trap.lost.is_empty() && rest.values().flatten().all(|edge| !trap.lost.contains(&edge.0)));
+        }
+    }
+    assert!(seen.as_flattened().iter().all(|&count| count > 5), "by liveness and reversibility: {seen:?}");
+}
+
+#[test]
+fn a_place_counts_as_a_monitor_only_if_it_is_one() {
+    let mut net = Net::default();
+    let [free, busy, monitor] = [3, 0, 2].map(|tokens| net.add_place(tokens));
+    let both = Bag::collect([(free, 1), (monitor, 1)]).unwrap();
+    net.add_transition(both.clone(), Bag::one(busy, 1));
+    net.add_transition(Bag::one(busy, 1), both);
+    for (weight, bound) in [(1, 2), (1, 1), (1, 3), (2, 2)] {
+        let monitors = &[(monitor, Inequality { weights: vec![(busy, weight)], bound })];
+        let exploration = Exploration { net: &net, requirements: Requirements::NONE, monitors };
+        assert_eq!(exploration.run(1_000_000, &Budget::default(), |mut space| space.markings()), Ok(3_u8.into()));
+    }
 }
 
 /// The textbook algorithm of Farkas, keeping the rows of minimal support.

@@ -67,7 +67,7 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
         reply.put("strategy", controlled.strategy_json());
         reply.put("monitors", controlled.monitors_json());
         reply.put("proof", controlled.proof_json());
-        reply.put("freedom", controlled.freedom());
+        reply.put("freedom", controlled.freedom().map(|freedom| freedom.json()));
         reply.put("files", paths);
     } else if !args.check {
         summarise(controlled, reply);

@@ -29,6 +29,17 @@ fn conserved(net: &Net) -> Vec<Option<u128>> {
     bounds
 }
 
+/// For the places of the plant, levels that the closed loop does not pass.
+fn most_reached(plant: &Plant, controller: &Controller, budget: &Budget) -> Option<Vec<u64>> {
+    let closed = controller.closed_loop(plant).ok()?;
+    let listed = |budget: &Budget| Some(StateSpace::explore(&closed, budget).ok()?.token_ceilings());
+    let symbolic = |work: usize| controller.on_diagrams(plant, work, budget, |space| Ok(space.bounds()));
+    listed(&budget.for_net(&closed, budget.work.proof))
+        .or_else(|| symbolic(budget.work.first_diagrams))
+        .or_else(|| listed(budget))
+        .or_else(|| symbolic(budget.work.diagrams))
+}
+
 /// A store that generated code cannot count, with its bound if it has one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TooLarge {
@@ -44,12 +55,11 @@ pub(crate) fn bounds(plant: &Plant, controller: &Controller, budget: &Budget) ->
     // Only an SSP is sure to have a semiflow that covers all places.
     if plant.ssp.is_none()
         && bounds.iter().any(is_loose)
-        && let Ok(closed) = controller.closed_loop(plant)
-        && let Ok(space) = StateSpace::explore(&closed, budget)
+        && let Some(reached) = most_reached(plant, controller, budget)
     {
         bounds
             .iter_mut()
-            .zip(space.token_ceilings())
+            .zip(reached)
             .for_each(|(bound, most)| *bound = Some(bound.unwrap_or(u128::MAX).min(most.into())));
     }
     let permits = controller

@@ -1,8 +1,9 @@
 //! What every strategy returns.
 
 use super::purpose::Purpose;
-use crate::analysis::Budget;
 use crate::analysis::explicit::StateSpace;
+use crate::analysis::symbolic::{Exploration, SymbolicSpace};
+use crate::analysis::{Budget, Engine, Exceeded};
 use crate::net::{Bag, Inequality, Net, Overflow, PlaceId, TransitionId};
 use crate::plant::{DeviceId, Numbering, Plant};
 
@@ -109,6 +110,23 @@ impl Controller {
         self.place_ids().filter_map(|(id, place)| {
             if let Purpose::Monitor(monitor) = &place.purpose { Some((id, monitor)) } else { None }
         })
+    }
+
+    pub(crate) fn monitor_rules(&self) -> Vec<(PlaceId, Inequality)> {
+        self.monitors().map(|(place, rule)| (place, rule.clone())).collect()
+    }
+
+    /// Asks about the closed loop on decision diagrams. `None` if that needs more than `work`, or is not wanted.
+    pub(crate) fn on_diagrams<T: Send>(
+        &self,
+        plant: &Plant,
+        work: usize,
+        budget: &Budget,
+        question: impl FnOnce(SymbolicSpace<'_>) -> Result<T, Exceeded> + Send,
+    ) -> Option<T> {
+        let (net, monitors) = (&self.closed_loop(plant).ok()?, &self.monitor_rules());
+        let exploration = Exploration { net, requirements: &plant.requirements, monitors };
+        (budget.engine != Engine::Explicit).then(|| exploration.run(work, budget, question).ok())?
     }
 
     /// Of the closed loop.

@@ -9,7 +9,7 @@
 //!     1 ──► b: 0        so `a = 1, b = 1` is refused at `b`
 //! ```
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::controller::Controller;
 use super::purpose::Purpose;
@@ -63,14 +63,20 @@ impl Recovery {
         for transitions in closed.components() {
             let places = transitions.iter().flat_map(|&transition| closed.touched(transition)).collect();
             let part = closed.subnet_on(places, transitions, &order);
-            let space =
-                StateSpace::explore(&part.net, &budget.for_net(&part.net, budget.work.monitors_attempt)).ok()?;
-            part.places.iter().zip(space.token_ceilings()).for_each(|(&place, tokens)| most[place] = tokens);
-            most.iter().all(|&tokens| tokens <= i32::MAX as u64).then_some(())?;
             let variables: Vec<PlaceId> =
                 part.net.places().filter(|&own| !sums.contains_key(&part.places[own])).collect();
             let entered = variables.partition_point(|&own| controller.place(part.places[own]).is_none());
-            let own_levels = levels_of(&part, &space, &variables, entered);
+            let listed = StateSpace::explore(&part.net, &budget.for_net(&part.net, budget.work.monitors_attempt));
+            let (ceilings, own_levels) = match listed {
+                Ok(space) => {
+                    let ceilings =
+                        Some(space.token_ceilings()).filter(|all| all.iter().all(|&most| most <= i32::MAX as u64))?;
+                    (ceilings, levels_of(&part, &space, &variables, entered))
+                }
+                Err(_) if entered == variables.len() => by_diagrams(plant, controller, &part, &variables, budget)?,
+                Err(_) => return None,
+            };
+            part.places.iter().zip(ceilings).for_each(|(&place, tokens)| most[place] = tokens);
             room = room.checked_sub(own_levels.iter().flat_map(|level| &level.nodes).map(Vec::len).sum())?;
             levels.extend(own_levels);
         }
@@ -130,14 +136,36 @@ fn levels_of(part: &Subnet, space: &StateSpace<'_>, variables: &[PlaceId], enter
         states.dedup_by_key(|state| tokens(*state, shown));
     }
     let order = order_of(&part.net, shown).into_iter().chain(entered..variables.len()).collect();
+    in_runs(&Diagram::new(space, &states, variables, order), |variable| {
+        (part.places[variables[variable]], variable < entered)
+    })
+}
+
+/// For a part with too many markings to list, whose `variables` are all entered. Also gives the most tokens in each place.
+fn by_diagrams(
+    plant: &Plant,
+    controller: &Controller,
+    part: &Subnet,
+    variables: &[PlaceId],
+    budget: &Budget,
+) -> Option<(Vec<u64>, Vec<Level>)> {
+    let places: BTreeSet<PlaceId> = variables.iter().map(|&own| part.places[own]).collect();
+    controller.on_diagrams(plant, budget.work.first_diagrams, budget, |space| {
+        let (mut forest, set) = space.forest.projected(&space.reachable, |place| places.contains(&place))?;
+        let (levels, bounds) = (in_runs(&forest.diagram(&set), |place| (PlaceId::new(place), true)), space.bounds());
+        Ok((part.places.iter().map(|&place| bounds[place]).collect(), levels))
+    })
+}
+
+/// `place` tells what a variable stands for, and whether that is entered.
+fn in_runs(diagram: &Diagram, place: impl Fn(usize) -> (PlaceId, bool)) -> Vec<Level> {
     let node = |branches: Vec<(i32, u32)>| {
         let runs = branches.chunk_by(|a, b| a.0 + 1 == b.0 && a.1 == b.1);
         runs.map(|run| Branch { least: run[0].0, most: run[run.len() - 1].0, next: run[0].1 }).collect()
     };
-    let level = |(variable, nodes): (usize, Vec<_>)| Level {
-        place: part.places[variables[variable]],
-        is_entered: variable < entered,
-        nodes: nodes.into_iter().map(node).collect(),
+    let level = |(variable, nodes): (usize, Vec<_>)| {
+        let (place, is_entered) = place(variable);
+        Level { place, is_entered, nodes: nodes.into_iter().map(node).collect() }
     };
-    Diagram::new(space, &states, variables, order).levels().into_iter().map(level).collect()
+    diagram.levels().into_iter().map(level).collect()
 }

@@ -81,10 +81,9 @@ impl ControlledPlant {
     }
 
     /// `None` where the state space is too large.
-    pub(crate) fn freedom(&self) -> Option<Freedom> {
-        *self.freedom.get_or_init(|| {
-            self.synthesis.freedom.or_else(|| Freedom::measure(&self.plant, self.controller(), &self.budget))
-        })
+    pub(crate) fn freedom(&self) -> Option<&Freedom> {
+        let measured = || Freedom::measure(&self.plant, self.controller(), &self.budget);
+        self.synthesis.freedom.as_ref().or_else(|| self.freedom.get_or_init(measured).as_ref())
     }
 
     pub(crate) fn fingerprint(&self) -> Fingerprint {

@@ -22,3 +22,11 @@ pub(super) fn brief(count: &BigUint) -> String {
         format!("{}.{}e{}", &digits[..1], &digits[1..3], digits.len() - 1)
     }
 }
+
+/// As in `97.3%`, rounded down, so that only all is `100%`.
+pub(super) fn share(part: &BigUint, whole: &BigUint) -> String {
+    match u32::try_from(part * 1000_u32 / whole).unwrap_or(0) {
+        0 => "under 0.1%".to_owned(),
+        thousandths => format!("{}.{}%", thousandths / 10, thousandths % 10),
+    }
+}

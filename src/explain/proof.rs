@@ -15,6 +15,7 @@ impl Method {
             Self::Reduced { .. } => "reduced exploration",
             Self::ChoiceFree { .. } => "choice-free period",
             Self::JoinFree => "join-free marking",
+            Self::Symbolic => "decision diagrams",
             Self::Replay { .. } => "replay",
         }
     }
@@ -24,7 +25,7 @@ impl Method {
         match self {
             Self::Exploration { markings } | Self::Reduced { markings } => markings as u64,
             Self::ChoiceFree { firings } | Self::Replay { firings } => firings,
-            Self::JoinFree => 0,
+            Self::JoinFree | Self::Symbolic => 0,
         }
     }
 
@@ -35,6 +36,7 @@ impl Method {
             Self::Reduced { .. } => format!("exploring {} with stubborn sets", count(size, "marking")),
             Self::ChoiceFree { .. } => format!("firing one period of a choice-free net ({})", count(size, "firing")),
             Self::JoinFree => "counting the tokens of a join-free net".to_owned(),
+            Self::Symbolic => "a decision diagram of all markings".to_owned(),
             Self::Replay { .. } => format!("replaying prefix and round ({})", count(size, "firing")),
         }
     }
@@ -75,7 +77,7 @@ impl ControlledPlant {
                     argument["markings"] = markings.into()
                 }
                 Method::ChoiceFree { firings } | Method::Replay { firings } => argument["firings"] = firings.into(),
-                Method::JoinFree => {}
+                Method::JoinFree | Method::Symbolic => {}
             }
             argument
         };

@@ -208,7 +208,7 @@ fn no_round(names: Names<'_>, starving: &[TransitionId], trap: &Trap, remedy: &R
     let mut diagnostic = starved(names, starving);
     diagnostic.0.message += &match (trap.is_deadlock(), trap.trace.is_empty()) {
         (true, true) => "; nothing can fire at the start".to_owned(),
-        (true, false) => format!("; every run ends in trouble, the shortest in a deadlock {}", names.when(&trap.trace)),
+        (true, false) => format!("; every run ends in trouble, such as the deadlock {}", names.when(&trap.trace)),
         (false, _) => format!("; {}", names.trap(trap)),
     };
     let or_label = |transitions: &[TransitionId], helps: bool| {

@@ -1,8 +1,10 @@
 //! The plant as drawn, what control adds to it, and how much freedom that leaves.
 
+use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::controlled::ControlledPlant;
+use super::counts::{brief, count_json, share};
 use super::names::transition_ids;
 use crate::analysis::explicit::{Trap, Trouble};
 use crate::control::Purpose;
@@ -15,12 +17,19 @@ const MUCH_MORE: usize = 25;
 
 impl std::fmt::Display for Freedom {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            out,
-            "keeps {} of the {} that any controller could keep",
-            grouped(self.kept),
-            count(self.best, "marking")
-        )
+        let noun = if self.best.bits() == 1 { "marking" } else { "markings" };
+        write!(out, "keeps {} of the {} {noun} that any controller could keep", brief(&self.kept), brief(&self.best))?;
+        // Nobody compares long numbers by eye.
+        if self.kept != self.best && self.best.bits() > 20 {
+            write!(out, " ({})", share(&self.kept, &self.best))?;
+        }
+        Ok(())
+    }
+}
+
+impl Freedom {
+    pub(crate) fn json(&self) -> Value {
+        json!({"kept": count_json(&self.kept), "best": count_json(&self.best), "plant": count_json(&self.plant)})
     }
 }
 
@@ -127,11 +136,11 @@ impl ControlledPlant {
             && self.plant.devices.len() > 1
             && self.plant.requirements.is_empty();
         let Freedom { kept, best, .. } = is_by_agents.then(|| self.freedom())??;
-        let is_much_more = |markings: &usize| markings.saturating_mul(100) >= kept.saturating_mul(100 + MUCH_MORE);
-        let on_one = format!("`--one-device` keeps all {}, on one PLC", grouped(Some(best).filter(is_much_more)?));
-        Some(match Freedom::least_by_permissive(&self.plant, &self.budget).filter(is_much_more) {
-            Some(least) if least == best => format!("`--strategy permissive` keeps all {}", grouped(best)),
-            Some(least) => format!("`--strategy permissive` keeps at least {}; {on_one}", grouped(least)),
+        let is_much_more = |markings: &BigUint| markings * 100_u8 >= kept * (100 + MUCH_MORE);
+        let on_one = format!("`--one-device` keeps all {}, on one PLC", brief(is_much_more(best).then_some(best)?));
+        Some(match Freedom::least_by_permissive(&self.plant, &self.budget).map(BigUint::from).filter(is_much_more) {
+            Some(least) if least == *best => format!("`--strategy permissive` keeps all {}", brief(best)),
+            Some(least) => format!("`--strategy permissive` keeps at least {}; {on_one}", brief(&least)),
             None => on_one,
         })
     }

@@ -41,6 +41,14 @@ impl Net {
         self.special.extend(net.special.get(&original).map(|arcs| (copy, arcs.clone())));
     }
 
+    /// The same net, but these places are neither taken from nor filled.
+    pub(crate) fn without_arcs_of(&self, places: impl IntoIterator<Item = PlaceId>) -> Self {
+        let mut is_kept = vec![true; self.place_count()];
+        places.into_iter().for_each(|place| is_kept[place] = false);
+        let side = |bags: &[Bag]| bags.iter().map(|bag| bag.filter(|place| is_kept[place])).collect();
+        Self { pre: side(&self.pre), post: side(&self.post), ..self.clone() }
+    }
+
     pub(crate) fn place_count(&self) -> usize {
         self.initial.len()
     }
@@ -102,6 +110,12 @@ impl Net {
     pub(crate) fn is_enabled(&self, marking: &[u64], transition: TransitionId) -> bool {
         self.pre[transition].iter().all(|(place, weight)| marking[place] >= weight)
             && self.inhibitor_at(marking, transition).is_none()
+    }
+
+    /// `None` if the transition is not enabled, or a count would overflow.
+    pub(crate) fn next(&self, marking: &[u64], transition: TransitionId) -> Option<Marking> {
+        let mut next = self.is_enabled(marking, transition).then(|| marking.to_vec())?;
+        self.fire(&mut next, transition).ok().map(|()| next)
     }
 
     /// The marking that a run leads to, as far as it can fire.

@@ -43,6 +43,23 @@ impl Inequality {
         self.slack(|place| tokens(place).into()) >= 0
     }
 
+    /// Whether `place` holds this rule's slack in every marking, and holds back only the firings that would break it.
+    pub(crate) fn is_kept_by(&self, net: &Net, place: PlaceId) -> bool {
+        let has_its_arcs = |transition: TransitionId| {
+            let [taken, given] = [&net.pre, &net.post].map(|side| i128::from(side[transition].weight(place)));
+            let is_special =
+                net.inhibitors(transition).any(|arc| arc.0 == place) || net.resets(transition).next().is_some();
+            taken.min(given) == 0 && taken - given == self.rise(net, transition) && !is_special
+        };
+        self.slack(|own| net.initial[own].into()) == net.initial[place].into() && net.transitions().all(has_its_arcs)
+    }
+
+    /// The rule that holds exactly where this one fails.
+    pub(crate) fn negated(&self) -> Self {
+        let weights = self.weights.iter().map(|&(place, weight)| (place, -weight)).collect();
+        Self { weights, bound: !self.bound }
+    }
+
     /// By how much a firing raises the sum.
     pub(crate) fn rise(&self, net: &Net, transition: TransitionId) -> i128 {
         let weight =

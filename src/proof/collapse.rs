@@ -95,6 +95,7 @@ pub(super) fn subnets(
         let subnet = net.subnet(transitions);
         let own = subnet.transitions.iter();
         Problem {
+            monitors: Vec::new(),
             labels: Labels::by_key(own.clone().map(|&id| goals[id])),
             schedule: own.clone().map(|&id| schedule[id]).collect(),
             steps: own.map(|&id| subnet.local_step(steps[id]?)).collect(),

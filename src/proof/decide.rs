@@ -1,14 +1,19 @@
 //! Whether every label of one net stays possible, by the cheapest exact method that applies.
 //!
 //! In order: the structure (a replay, or the tokens of a join-free net), a brief exploration, a quick search for a
-//! counterexample, stubborn sets, and all markings. A ring of a million places with one token is choice-free, so one
-//! round of it is the proof. With inhibitor arcs, limits or an end, only exploration applies.
+//! counterexample, stubborn sets, all markings as a list, and decision diagrams. A ring of a million places with one
+//! token is choice-free, so one round of it is the proof. With inhibitor arcs, limits or an end, only the last two apply.
+
+use std::cell::Cell;
 
 use super::problem::Problem;
 use super::replay;
 use crate::analysis::explicit::{self, Liveness, StateSpace, Stop, Trap, Trouble};
-use crate::analysis::{Budget, Exceeded, linear};
+use crate::analysis::symbolic::Exploration;
+use crate::analysis::{Budget, Engine, Exceeded, linear};
 
+/// No diagram would hold such a net either.
+const UNBOUNDED: Exceeded = Exceeded::Tokens;
 const SMALL_NET: usize = 50;
 /// Steps of the search for a deadlock, per node and at least.
 const WALK_WORK: (usize, usize) = (40, 20_000);
@@ -23,6 +28,8 @@ pub(crate) enum Effort {
     Full,
     /// All markings at once, for a net that is known to fit.
     Exhaustive,
+    /// The same, for a net that is known to fit decision diagrams.
+    Symbolic,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +38,7 @@ pub(crate) enum Method {
     Reduced { markings: usize },
     ChoiceFree { firings: u64 },
     JoinFree,
+    Symbolic,
     Replay { firings: u64 },
 }
 
@@ -40,33 +48,65 @@ pub(crate) enum Verdict {
     Undecided(Exceeded),
 }
 
+impl Verdict {
+    pub(super) fn of_diagrams(trap: Option<Trap>) -> Self {
+        trap.map_or(Self::Live(Method::Symbolic), Self::Trapped)
+    }
+}
+
 impl Problem {
     pub(crate) fn decide(&self, effort: Effort, budget: &Budget) -> Verdict {
-        let net = &self.net;
-        let brief = || self.explore(Self::space, &budget.for_net(net, budget.work.brief_proof));
-        if effort == Effort::Brief {
-            return brief();
-        } else if effort == Effort::Exhaustive {
-            return self.explore(Self::space, budget);
+        let (net, work) = (&self.net, &budget.work);
+        let skipped = || Verdict::Undecided(Exceeded::Markings);
+        let list = |budget: &Budget| self.explore(Self::space, budget);
+        let brief = || list(&budget.for_net(net, work.brief_proof));
+        let diagrams =
+            |work: usize| if budget.engine == Engine::Explicit { skipped() } else { self.by_diagrams(work, budget) };
+        let is_symbolic = budget.engine == Engine::Symbolic && self.exploration().is_possible();
+        match effort {
+            Effort::Brief if is_symbolic => return diagrams(work.brief_diagrams),
+            Effort::Brief => return brief(),
+            Effort::Exhaustive if !is_symbolic => return list(budget),
+            Effort::Exhaustive | Effort::Symbolic => return diagrams(work.diagrams),
+            Effort::Attempt | Effort::Full => {}
         }
-        let most = if effort == Effort::Full { *budget } else { budget.for_net(net, budget.work.proof) };
-        if !net.is_plain() || !self.requirements.is_empty() {
-            return self.explore(Self::space, &most);
-        }
-        let methods: [&dyn Fn() -> Verdict; 5] = [
-            &|| self.by_structure(budget).map_or(Verdict::Undecided(Exceeded::Markings), Verdict::Live),
-            &brief,
-            &|| self.refute().map_or(Verdict::Undecided(Exceeded::Markings), |trap| self.shortest_or(trap, budget)),
-            &|| self.explore(Self::reduced_space, &most),
-            &|| self.explore(Self::space, &most),
+        let (is_plain, is_full) = (net.is_plain() && self.requirements.is_empty(), effort == Effort::Full);
+        let (attempt, first) =
+            (budget.for_net(net, work.proof), if is_full { work.first_diagrams } else { work.brief_diagrams });
+        let may_fit = Cell::new(true);
+        let if_it_may_fit = |work: usize| if may_fit.get() { diagrams(work) } else { skipped() };
+        let methods: [(bool, &dyn Fn() -> Verdict); 10] = [
+            (is_plain, &|| self.by_structure(budget).map_or_else(skipped, Verdict::Live)),
+            (is_symbolic, &|| diagrams(work.first_diagrams)),
+            (is_plain, &brief),
+            (is_plain, &|| self.refute().map_or_else(skipped, |trap| self.shortest_or(trap, budget))),
+            (is_plain, &|| self.explore(Self::reduced_space, &attempt)),
+            (true, &|| list(&attempt)),
+            (!is_symbolic, &|| if_it_may_fit(first)),
+            (is_full && is_plain, &|| self.explore(Self::reduced_space, budget)),
+            (is_full, &|| list(budget)),
+            (is_full, &|| if_it_may_fit(work.diagrams)),
         ];
-        let mut verdict = Verdict::Undecided(Exceeded::Markings);
-        for method in methods {
-            if let Verdict::Undecided(_) = verdict {
-                verdict = method();
+        let mut limit = Exceeded::Markings;
+        for (_, method) in methods.into_iter().filter(|method| method.0) {
+            match method() {
+                Verdict::Undecided(UNBOUNDED) => may_fit.set(false),
+                Verdict::Undecided(Exceeded::Work | Exceeded::Markings) => {}
+                Verdict::Undecided(own) => limit = own,
+                decided => return decided,
             }
         }
-        verdict
+        Verdict::Undecided(limit)
+    }
+
+    pub(super) fn exploration(&self) -> Exploration<'_> {
+        Exploration { net: &self.net, requirements: &self.requirements, monitors: &self.monitors }
+    }
+
+    fn by_diagrams(&self, work: usize, budget: &Budget) -> Verdict {
+        self.exploration()
+            .run(work, budget, |mut space| space.trap(&self.labels))
+            .map_or_else(Verdict::Undecided, Verdict::of_diagrams)
     }
 
     fn by_structure(&self, budget: &Budget) -> Option<Method> {
@@ -113,7 +153,7 @@ impl Problem {
 
     fn refute(&self) -> Option<Trap> {
         let net = &self.net;
-        let never = explicit::never_enabled(net);
+        let never = explicit::never_enabled(net, &net.initial);
         let lost = self.labels.lost(net.transitions().filter(|transition| never.binary_search(transition).is_err()));
         if !lost.is_empty() {
             let trouble = if never.len() == net.transition_count() { Trouble::Deadlock } else { Trouble::Loss };
@@ -140,7 +180,7 @@ impl Problem {
         let limit = match space.run(budget, &|_| ()) {
             Ok(()) => return self.verdict(&mut space),
             Err(Stop::Limit(limit)) => limit,
-            Err(Stop::Unbounded(_)) => Exceeded::Markings,
+            Err(Stop::Unbounded(_)) => UNBOUNDED,
         };
         space.evident_trap(&self.labels).map_or(Verdict::Undecided(limit), Verdict::Trapped)
     }

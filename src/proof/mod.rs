@@ -10,6 +10,7 @@ mod problem;
 mod proved;
 mod replay;
 mod situations;
+mod uncontrollables;
 
 pub(crate) use decide::{Effort, Method, Verdict};
 pub(crate) use distribution::Defect;

@@ -1,7 +1,7 @@
 //! A net whose labels are to stay possible, with hints for showing that.
 
 use crate::analysis::explicit::Labels;
-use crate::net::{Net, Requirements};
+use crate::net::{Inequality, Net, PlaceId, Requirements};
 use crate::plant::ssp::Step;
 
 #[derive(Clone)]
@@ -14,6 +14,8 @@ pub(crate) struct Problem {
     /// Per transition, its step if it moves a token that stays in this net as its agent's only one.
     pub(crate) steps: Vec<Option<Step>>,
     pub(crate) is_turn: Vec<bool>,
+    /// Places that hold the slack of a rule.
+    pub(crate) monitors: Vec<(PlaceId, Inequality)>,
 }
 
 impl Problem {
@@ -26,6 +28,7 @@ impl Problem {
             schedule: vec![[0, 0]; transitions],
             steps: vec![None; transitions],
             is_turn: vec![false; places],
+            monitors: Vec::new(),
         }
     }
 }

@@ -3,8 +3,8 @@
 use super::decide::{Effort, Method, Verdict};
 use super::distribution::{self, Defect};
 use super::problem::Problem;
-use super::{collapse, situations};
-use crate::analysis::explicit::{StateId, Stop, Trap};
+use super::{collapse, situations, uncontrollables};
+use crate::analysis::explicit::Trap;
 use crate::analysis::{Budget, Exceeded};
 use crate::control::Controller;
 use crate::net::TransitionId;
@@ -78,15 +78,20 @@ pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, budge
         |(_, situations)| situations.uncontrollables_are_free,
     );
     let labels = plant.labels(controller.moves.iter().map(|step| step.transition));
-    let whole = Problem { requirements: plant.requirements.clone(), ..Problem::new(closed, labels) };
+    let whole = Problem {
+        requirements: plant.requirements.clone(),
+        monitors: controller.monitor_rules(),
+        ..Problem::new(closed, labels)
+    };
     // Only an exploration can show that a counter never holds back an uncontrollable transition.
     let mut verdict = if uncontrollables_are_free {
-        whole.decide(if effort == Effort::Exhaustive { effort } else { Effort::Brief }, budget)
+        whole.decide(if effort >= Effort::Exhaustive { effort } else { Effort::Brief }, budget)
     } else {
-        explore_with_uncontrollables(plant, &controller, &whole, budget)?
+        uncontrollables::explore(plant, &controller, &whole, effort, budget)?
     };
     if let Verdict::Undecided(_) = verdict
         && uncontrollables_are_free
+        && effort != Effort::Symbolic
     {
         let subnet = |problem: &Problem| match problem.decide(effort, budget) {
             Verdict::Live(method) => Some(Argument { on_cycles: true, method }),
@@ -113,33 +118,4 @@ pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, budge
             Err(Failure::Trapped(Trap { trace: in_plant(trap.trace), lost, ..trap }))
         }
     }
-}
-
-/// Explores the whole closed loop, and checks in each marking that what cannot be held back is not.
-fn explore_with_uncontrollables(
-    plant: &Plant,
-    controller: &Controller,
-    whole: &Problem,
-    budget: &Budget,
-) -> Result<Verdict, Failure> {
-    let mut space = whole.space().finished(budget).map_err(|stop| match stop {
-        Stop::Limit(limit) => Failure::Undecided(limit),
-        Stop::Unbounded(_) => Failure::Malformed(Defect::Unbounded),
-    })?;
-    let mut moves_of = vec![Vec::new(); plant.net.transition_count()];
-    for (id, step) in whole.net.transitions().zip(&controller.moves) {
-        step.transition.into_iter().for_each(|transition| moves_of[transition].push(id));
-    }
-    let uncontrollables: Vec<TransitionId> = plant.uncontrollables().collect();
-    for state in StateId::range(space.len()) {
-        let marking = space.marking(state);
-        let is_held_back = |&transition: &TransitionId| {
-            plant.net.is_enabled(&marking, transition)
-                && !moves_of[transition].iter().any(|&step| whole.net.is_enabled(&marking, step))
-        };
-        if uncontrollables.iter().any(is_held_back) {
-            return Err(Failure::Malformed(Defect::HoldsUncontrollable));
-        }
-    }
-    Ok(whole.verdict(&mut space))
 }

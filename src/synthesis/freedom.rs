@@ -1,29 +1,35 @@
 //! How much of what a controller could allow this one does allow.
 
+use num_bigint::BigUint;
+
 use super::permissive::{self, PlantGraph};
-use crate::analysis::Budget;
 use crate::analysis::explicit::StateSpace;
+use crate::analysis::symbolic::Exploration;
+use crate::analysis::{Budget, Engine};
 use crate::control::Controller;
 use crate::plant::Plant;
 
-#[derive(Clone, Copy, Debug, serde::Serialize)]
+const MAX_BITS: u64 = 1 << 16;
+
+#[derive(Clone, Debug)]
 pub(crate) struct Freedom {
     /// Markings of the plant that the closed loop reaches.
-    pub(crate) kept: usize,
+    pub(crate) kept: BigUint,
     /// Those that the freest live controller reaches, if it may see the whole plant.
-    pub(crate) best: usize,
+    pub(crate) best: BigUint,
     /// Those that the plant reaches without control, up to the first that break a limit.
-    pub(crate) plant: usize,
+    pub(crate) plant: BigUint,
 }
 
 impl Freedom {
-    /// For two plants that share no node; `None` if that is too many to count.
+    pub(super) fn new<N: Into<BigUint>>(kept: N, best: N, plant: N) -> Self {
+        Self { kept: kept.into(), best: best.into(), plant: plant.into() }
+    }
+
+    /// For two plants that share no node. `None` if the counts would have more digits than anybody wants.
     pub(super) fn beside(self, other: Self) -> Option<Self> {
-        Some(Self {
-            plant: self.plant.checked_mul(other.plant)?,
-            best: self.best * other.best,
-            kept: self.kept * other.kept,
-        })
+        let plant = Some(self.plant * other.plant).filter(|plant| plant.bits() <= MAX_BITS)?;
+        Some(Self { plant, best: self.best * other.best, kept: self.kept * other.kept })
     }
 
     /// A number of markings that `permissive` is sure to keep, since its full search begins as this short one does.
@@ -36,17 +42,30 @@ impl Freedom {
 
     /// `None` where the state space is too large.
     pub(crate) fn measure(plant: &Plant, controller: &Controller, budget: &Budget) -> Option<Self> {
+        let (listed, symbolic) =
+            (|| Self::by_list(plant, controller, budget), || Self::by_diagrams(plant, controller, budget));
+        if budget.engine == Engine::Symbolic { symbolic().or_else(listed) } else { listed().or_else(symbolic) }
+    }
+
+    fn by_list(plant: &Plant, controller: &Controller, budget: &Budget) -> Option<Self> {
         let net = &plant.net;
         let narrow = Some(budget.for_net(net, budget.work.freedom))
             .filter(|narrow| narrow.markings >= net.transition_count())?;
         let graph = StateSpace::under(net, &plant.requirements).finished(&narrow).ok()?.graph();
         let kept = controller.plant_markings(plant, budget)?;
-        Some(Self {
-            kept,
-            best: graph
-                .reachable(&graph.controllable(graph.everywhere(), &plant.own_labels(), &plant.uncontrollable))
-                .len(),
-            plant: graph.len(),
-        })
+        let best = graph.reachable(&graph.controllable(graph.everywhere(), &plant.own_labels(), &plant.uncontrollable));
+        Some(Self::new(kept, best.len(), graph.len()))
+    }
+
+    fn by_diagrams(plant: &Plant, controller: &Controller, budget: &Budget) -> Option<Self> {
+        let (work, uncontrollables) = (budget.work.brief_diagrams, Vec::from_iter(plant.uncontrollables()));
+        let kept =
+            controller.on_diagrams(plant, work, budget, |mut space| space.count_over(plant.net.place_count()))?;
+        let freedom = Exploration::new(&plant.net, &plant.requirements).run(work, budget, |mut space| {
+            space.allow(2 * work);
+            let best = space.best_within(&space.reachable.clone(), &plant.own_labels(), &uncontrollables)?;
+            Ok(Self { kept, best: space.forest.count(&best), plant: space.markings()? })
+        });
+        freedom.ok()
     }
 }

@@ -26,7 +26,7 @@ pub(crate) fn synthesize(
     let outcomes: Vec<_> =
         parts.par_iter().map(|part| for_part(&part.plant, strategy, has_several_agents, budget)).collect();
     let (mut proofs, mut controls, mut refusals, mut uses) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    let (mut as_drawn, mut freedom) = (AsDrawn::Live, Some(Freedom { kept: 1, best: 1, plant: 1 }));
+    let (mut as_drawn, mut freedom) = (AsDrawn::Live, Some(Freedom::new(1_u8, 1, 1)));
     let is_connected = parts.len() == 1;
     for (Part { numbering, .. }, outcome) in parts.into_iter().zip(outcomes) {
         let own = match outcome {

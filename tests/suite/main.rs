@@ -13,6 +13,7 @@ mod hard_nets;
 mod imports;
 mod inference;
 mod io_table;
+mod large;
 mod monitors;
 mod node_order;
 mod paper;

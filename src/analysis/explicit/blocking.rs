@@ -6,15 +6,15 @@
 use crate::net::{Net, TransitionId};
 
 /// The transitions that could not fire even if every place that can be fed held tokens without end.
-pub(crate) fn never_enabled(net: &Net) -> Vec<TransitionId> {
-    let short = |t: TransitionId| net.pre[t].iter().filter(|&(place, weight)| net.initial[place] < weight).count();
+pub(crate) fn never_enabled(net: &Net, marking: &[u64]) -> Vec<TransitionId> {
+    let short = |t: TransitionId| net.pre[t].iter().filter(|&(place, weight)| marking[place] < weight).count();
     let mut missing: Vec<usize> = net.transitions().map(short).collect();
     let mut ready: Vec<_> = net.transitions().filter(|&t| missing[t] == 0).collect();
     let mut fed = vec![false; net.place_count()];
     let consumers = net.consumers();
     while let Some(transition) = ready.pop() {
         for place in net.post[transition].places().filter(|&place| !std::mem::replace(&mut fed[place], true)) {
-            for &other in consumers[place].iter().filter(|&&other| net.initial[place] < net.pre[other].weight(place)) {
+            for &other in consumers[place].iter().filter(|&&other| marking[place] < net.pre[other].weight(place)) {
                 missing[other] -= 1;
                 if missing[other] == 0 {
                     ready.push(other);

@@ -27,12 +27,26 @@ impl SymbolicSpace<'_> {
         Ok(true)
     }
 
+    /// The labelled transitions whose label cannot fire within the set.
+    pub(crate) fn lost_within(&mut self, set: &Set, labels: &Labels) -> Outcome<Vec<TransitionId>> {
+        let mut fired = Vec::new();
+        for transition in self.net.transitions() {
+            fired.extend((!self.staying(&[transition], set)?.is_empty()).then_some(transition));
+        }
+        Ok(labels.lost(fired))
+    }
+
     /// The part of the set from which every label can fire again and again within it.
     fn fair(&mut self, labels: &[Vec<TransitionId>], mut set: Set) -> Outcome<Set> {
         let mut unchanged = 0;
-        for members in labels.iter().cycle() {
+        // Neighbours in a file tend to say the same, so far ones go first.
+        let mut order: Vec<usize> = (0..labels.len()).collect();
+        order.sort_by_key(|label| label.reverse_bits());
+        for (members, turn) in order.iter().map(|&label| &labels[label]).cycle().zip(1_usize..) {
             if unchanged == labels.len() || set.is_empty() {
                 break;
+            } else if turn.is_power_of_two() && !self.fires_all(labels, &set)? {
+                return self.forest.empty();
             }
             let firing = self.staying(members, &set)?;
             let leading = self.leading_to(&firing, &set)?;

@@ -8,6 +8,7 @@ pub(super) type Key = [u32; 3];
 #[repr(align(64))]
 struct Bucket([(Key, u32); 4]);
 
+const BLOCK: u32 = 32;
 const FIRST_BUCKETS: usize = 256;
 
 pub(super) struct Cache {
@@ -33,12 +34,14 @@ impl Cache {
         size_of_val(self.buckets.as_slice())
     }
 
+    /// The children of a node were mostly made one after the other, so near operands get near buckets.
     #[inline]
     fn index(&self, [operation, first, second]: Key) -> usize {
+        let block = u64::from(first / BLOCK) << 32 | u64::from(second / BLOCK);
         let mixed =
-            (u64::from(first) << 32 | u64::from(second)) ^ u64::from(operation).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-        let mixed = mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        ((mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as usize & (self.buckets.len() - 1)
+            (block ^ u64::from(operation).wrapping_mul(0xD6E8_FEB8_6659_FD93)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let start = (mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
+        (start as usize + (first % BLOCK + second % BLOCK * (BLOCK + 1)) as usize) & (self.buckets.len() - 1)
     }
 
     #[inline]

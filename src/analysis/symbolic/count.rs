@@ -4,11 +4,13 @@
 //! there, the paths down to the node times the enabling paths from it. With 3 paths to a node that has 5 markings, of
 //! which 2 enable `t`, that node gives `t` 6 edges.
 
+use fastrand::Rng;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::events::{DONE, StepId};
-use super::forest::{END, Forest, NodeId, Outcome, Set};
+use super::forest::{Branch, END, Forest, NodeId, Outcome, Set};
+use crate::net::Marking;
 
 type Counts = FxHashMap<NodeId, BigUint>;
 
@@ -28,6 +30,43 @@ impl Forest {
 
     pub(crate) fn count(&mut self, set: &Set) -> BigUint {
         self.counts(&self.layers(set), false).remove(&set.root()).unwrap_or_default()
+    }
+
+    /// Roughly the most markings that any node has.
+    pub(super) fn largest_count(&self) -> f64 {
+        let mut counts = vec![0.0, 1.0];
+        for node in END + 1..self.node_count() as NodeId {
+            counts.push(self.of(node).iter().map(|branch| counts[branch.1 as usize]).sum());
+        }
+        counts.into_iter().fold(0.0, f64::max)
+    }
+
+    /// Markings of a set that is not empty, each as likely as any other.
+    pub(crate) fn sample(&mut self, set: &Set, size: usize, random: &mut Rng) -> Vec<Marking> {
+        // Counts are scaled on each level, since they may pass the range of floating point.
+        let mut shares = FxHashMap::from_iter([(END, 1.0)]);
+        for layer in self.layers(set).iter().rev().skip(1) {
+            let own: Vec<f64> =
+                layer.iter().map(|&node| self.of(node).iter().map(|branch| shares[&branch.1]).sum()).collect();
+            let most = own.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+            shares.extend(layer.iter().zip(own).map(|(&node, own)| (node, own / most)));
+        }
+        self.work += 4 * (shares.len() + size * self.places.len());
+        let draw = |_| {
+            let (mut marking, mut node) = (vec![0; self.places.len()], set.root());
+            for &place in &self.places {
+                let branches = self.of(node);
+                let mut left = random.f64() * branches.iter().map(|branch| shares[&branch.1]).sum::<f64>();
+                let is_drawn = |branch: &&Branch| {
+                    left -= shares[&branch.1];
+                    left < 0.0
+                };
+                let &(tokens, child) = branches.iter().find(is_drawn).or(branches.last())?;
+                (marking[place], node) = (tokens.into(), child);
+            }
+            Some(marking)
+        };
+        (0..size).filter_map(draw).collect()
     }
 
     /// For each of the `tests`, the number of markings that pass it.

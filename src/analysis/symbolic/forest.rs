@@ -21,13 +21,15 @@ use crate::net::PlaceId;
 pub(super) type NodeId = u32;
 /// A number of tokens, and the node below.
 pub(super) type Branch = (u32, NodeId);
-pub(super) type Outcome<T = NodeId> = Result<T, Exceeded>;
+pub(crate) type Outcome<T = NodeId> = Result<T, Exceeded>;
 
 pub(super) const EMPTY: NodeId = 0;
 /// What is below the last level.
 pub(super) const END: NodeId = 1;
 /// Unused nodes are removed once there are so many branches, and twice as many as were in use the last time.
 const FIRST_COLLECTION: usize = 4_000_000;
+/// A new node waits for memory about as long as so many branches take.
+const WORK_PER_NODE: usize = 6;
 const NODES_PER_REPORT: usize = 1 << 14;
 
 static NODES_BUILT: AtomicUsize = AtomicUsize::new(0);
@@ -87,9 +89,8 @@ fn make_room<T>(vector: &mut Vec<T>, more: usize) -> Outcome<()> {
 }
 
 impl Forest {
-    /// `places` holds each place once.
     pub(super) fn new(places: Vec<PlaceId>, most_work: usize, most_bytes: usize) -> Self {
-        let mut level_of = vec![0; places.len()];
+        let mut level_of = vec![0; places.iter().max().map_or(0, |last| last.index() + 1)];
         places.iter().enumerate().for_each(|(level, &place)| level_of[place] = level);
         Self {
             places,
@@ -133,7 +134,7 @@ impl Forest {
     }
 
     #[inline]
-    pub(super) fn spend(&mut self, work: usize) -> Outcome<()> {
+    pub(crate) fn spend(&mut self, work: usize) -> Outcome<()> {
         self.work += work;
         if self.work > self.most_work { Err(Exceeded::Work) } else { Ok(()) }
     }
@@ -168,6 +169,7 @@ impl Forest {
         self.branches.extend(self.stack.drain(start..));
         self.starts.push(self.branches.len() as u32);
         self.unique[at] = (hash, node);
+        self.work += WORK_PER_NODE;
         if self.node_count() * 2 > self.unique.len() {
             self.rehash(self.unique.len() * 2)?;
         }

@@ -115,9 +115,10 @@ impl SymbolicSpace<'_> {
         for _ in 0..(WALK * count).min(2_000) {
             let first = random.u32(..count as u32) as usize;
             let next = (first..count).chain(0..first).map(TransitionId::new).find_map(|transition| {
-                let mut next = self.net.is_enabled(marking, transition).then(|| marking.clone())?;
-                (self.net.fire(&mut next, transition).is_ok() && self.forest.contains(within, &next))
-                    .then_some((transition, next))
+                Some((
+                    transition,
+                    self.net.next(marking, transition).filter(|next| self.forest.contains(within, next))?,
+                ))
             });
             let Some((transition, next)) = next else { break };
             self.forest.spend(marking.len() / 4)?;

@@ -1,10 +1,14 @@
 //! Questions that are answered on sets of markings, which decision diagrams hold without listing them.
 
+mod backward;
 mod best;
 mod cache;
 mod count;
 mod events;
+mod explore;
 mod forest;
+mod image;
+mod linear;
 mod liveness;
 mod order;
 mod race;
@@ -12,8 +16,8 @@ mod runs;
 mod saturate;
 mod sets;
 mod space;
+mod undo;
 
-pub(crate) use forest::{Set, nodes_built};
-pub(crate) use race::Below;
-pub(crate) use runs::History;
-pub(crate) use space::{SymbolicSpace, on_deep_stack};
+pub(crate) use explore::Exploration;
+pub(crate) use forest::{Outcome, Set, nodes_built};
+pub(crate) use space::SymbolicSpace;

@@ -17,7 +17,7 @@ const MANY_TOKENS: u64 = 8;
 const FIRST_WORK: usize = 1_000_000;
 
 /// A place whose tokens follow from those of some others. It is best put just below them.
-pub(crate) type Below = (PlaceId, Vec<PlaceId>);
+pub(super) type Below = (PlaceId, Vec<PlaceId>);
 
 fn saturated(
     net: &Net,
@@ -32,14 +32,8 @@ fn saturated(
     let forward = forest.relation(events);
     let reached = forest.single(&net.initial).and_then(|start| forest.reach(&forward, &start, None));
     *work = work.saturating_sub(forest.work);
-    Ok((forest, reached?))
-}
-
-fn without(net: &Net, places: &[Below]) -> Net {
-    let mut is_kept = vec![true; net.place_count()];
-    places.iter().for_each(|below| is_kept[below.0] = false);
-    let side = |bags: &[Bag]| bags.iter().map(|bag| bag.filter(|place| is_kept[place])).collect();
-    Net { pre: side(&net.pre), post: side(&net.post), ..net.clone() }
+    let is_too_long = *work == 0 && reached.is_err() && forest.largest_count() > budget.markings as f64;
+    if is_too_long { Err(Exceeded::Markings) } else { Ok((forest, reached?)) }
 }
 
 /// `None` if the net has few tokens as it is.
@@ -72,10 +66,10 @@ fn race(
     loop {
         let (mut best, mut index, mut failure) = (None::<(usize, Forest, Set)>, 0, Exceeded::Work);
         // Work that cannot go round goes to the most promising order.
-        if allowed.saturating_mul(2 * orders.len()) > *work {
+        if orders.len() == 1 || allowed.saturating_mul(2 * orders.len()) > *work {
             allowed = *work;
         }
-        while index < orders.len() && !(settles && best.is_some()) {
+        while index < orders.len() && *work > 0 && !(settles && best.is_some()) {
             match saturated(net, &orders[index], work, best.as_ref().map_or(allowed, |best| best.1.work), budget) {
                 Ok((forest, reached)) => best = Some((index, forest, reached)),
                 Err(Exceeded::Work) => {}
@@ -83,6 +77,7 @@ fn race(
                     (failure, _) = (Exceeded::Memory, orders.remove(index));
                     continue;
                 }
+                Err(_) if best.is_some() => {}
                 Err(other) => return Err(other),
             }
             index += 1;
@@ -97,32 +92,24 @@ fn race(
     }
 }
 
-/// The net has a place. Its `slacks` bound it, and its `implied` places only hold it back. What is left of the work is the forest's.
-pub(super) fn reachable(
-    net: &Net,
-    slacks: &[Below],
-    implied: &[Below],
-    mut work: usize,
-    budget: &Budget,
-) -> Outcome<(Forest, Set)> {
+/// The net has a place, and its `slacks` bound it. The forest has done the work of the winner, and may do what is left.
+pub(super) fn reachable(net: &Net, slacks: &[Below], mut work: usize, budget: &Budget) -> Outcome<(Forest, Set)> {
     if !events::fit(net) {
         return Err(Exceeded::Tokens);
     }
-    let (all, free) = ([slacks, implied].concat(), without(net, implied));
-    let mut orders: Vec<_> =
-        order::candidates(&without(net, &all), budget).into_iter().map(|order| arranged(order, &all)).collect();
-    let smaller = with_few_tokens(&free);
-    if let Some(trial) = smaller.as_ref().or((!implied.is_empty()).then_some(&free)) {
+    let candidates = order::candidates(&net.without_arcs_of(slacks.iter().map(|slack| slack.0)), budget);
+    let mut orders: Vec<_> = candidates.into_iter().map(|order| arranged(order, slacks)).collect();
+    if let Some(smaller) = with_few_tokens(net) {
         let mut share = work / 4;
         work -= share;
         let mut ranked = orders.clone();
-        if race(trial, &mut ranked, &mut share, smaller.is_none(), budget).is_ok() {
+        if race(&smaller, &mut ranked, &mut share, false, budget).is_ok() {
             orders = ranked;
             orders.truncate(1);
         }
         work += share;
     }
     let (mut forest, reached) = race(net, &mut orders, &mut work, true, budget)?;
-    (forest.work, forest.most_work) = (0, work);
+    forest.most_work = forest.work.saturating_add(work);
     Ok((forest, reached))
 }

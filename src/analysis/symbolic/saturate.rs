@@ -5,7 +5,6 @@
 //! saturated from the bottom up, and so is each new node before it is stored. With `t: b -> c` and `u: a -> b`, and `a`
 //! on top, `t` is fired to the end in the nodes of `b`; each firing of `u` then makes one new such node.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::events::{DONE, Relation, StepId};
@@ -16,18 +15,17 @@ use crate::analysis::Exceeded;
 /// The kinds of operation in the cache. The low bits hold a step or a relation.
 const FIRE: u32 = 1 << 28;
 const SATURATE: u32 = 2 << 28;
-const APPLY: u32 = 3 << 28;
-const IMAGE: u32 = 4 << 28;
 /// In place of a set to stay within.
 const ANYWHERE: NodeId = NodeId::MAX;
 
 /// A node under construction. Each level has at most one at a time.
 #[derive(Default)]
 struct Draft {
-    /// By number of tokens, the child and whether it waits in the queue.
+    /// By number of tokens, the child and whether it is pending.
     slots: Vec<(NodeId, bool)>,
     used: Vec<u32>,
-    queue: VecDeque<u32>,
+    /// The newest is taken first, so that a set is complete before it is passed on. Kanban needs an eighth of the work.
+    pending: Vec<u32>,
 }
 
 struct Saturation<'a> {
@@ -51,13 +49,13 @@ impl Saturation<'_> {
             self.widen(level, tokens)?;
         }
         let draft = &mut self.drafts[level];
-        let (old, is_queued) = draft.slots[tokens as usize];
+        let (old, is_pending) = draft.slots[tokens as usize];
         let new = self.forest.combine::<UNION>(old, child)?;
         if new != old {
             draft.slots[tokens as usize] = (new, true);
             draft.used.extend((old == EMPTY).then_some(tokens));
-            if !is_queued {
-                draft.queue.push_back(tokens);
+            if !is_pending {
+                draft.pending.push(tokens);
             }
         }
         Ok(())
@@ -78,14 +76,14 @@ impl Saturation<'_> {
 
     /// Fires the level's events on its draft until nothing is added, and stores that.
     fn finish(&mut self, level: usize, within: NodeId) -> Outcome {
-        while let Some(tokens) = self.drafts[level].queue.pop_front() {
+        while let Some(tokens) = self.drafts[level].pending.pop() {
             self.drafts[level].slots[tokens as usize].1 = false;
             self.forest.spend(self.events[level].len())?;
             for event in self.events[level].clone() {
                 let step = self.forest.steps.get(self.relation.events[event].1);
                 let Some(after) = step.after(tokens) else { continue };
                 let (child, allowed) = (self.drafts[level].slots[tokens as usize].0, self.below(within, after));
-                let fired = self.fire(step.next, level + 1, child, allowed)?;
+                let fired = self.fire(step.next, level + 1, child, [self.below(within, tokens), allowed])?;
                 self.add(level, after, fired)?;
             }
         }
@@ -114,14 +112,15 @@ impl Saturation<'_> {
         Ok(result)
     }
 
-    /// The saturated result of the steps from `id` on a saturated node.
+    /// The result of the steps from `id`, saturated within the second set. `node` is saturated within the first.
     #[inline]
-    fn fire(&mut self, id: StepId, level: usize, node: NodeId, within: NodeId) -> Outcome {
+    fn fire(&mut self, id: StepId, level: usize, node: NodeId, [before, within]: [NodeId; 2]) -> Outcome {
         if within == EMPTY {
             Ok(EMPTY)
         } else if id != DONE {
-            self.forest.cache.get([FIRE | id, node, within]).map_or_else(|| self.fire_anew(id, level, node, within), Ok)
-        } else if within == ANYWHERE {
+            let known = self.forest.cache.get([FIRE | id, node, within]);
+            known.map_or_else(|| self.fire_anew(id, level, node, [before, within]), Ok)
+        } else if within == before {
             Ok(node)
         } else {
             let common = self.forest.combine::<INTERSECTION>(node, within)?;
@@ -129,14 +128,15 @@ impl Saturation<'_> {
         }
     }
 
-    fn fire_anew(&mut self, id: StepId, level: usize, node: NodeId, within: NodeId) -> Outcome {
+    fn fire_anew(&mut self, id: StepId, level: usize, node: NodeId, [before, within]: [NodeId; 2]) -> Outcome {
         let step = self.forest.steps.get(id);
         let is_here = step.level as usize == level;
         self.forest.spend(2 + self.forest.range(node).len())?;
         for at in self.forest.range(node) {
             let (tokens, child) = self.forest.branches[at];
             let Some(after) = (if is_here { step.after(tokens) } else { Some(tokens) }) else { continue };
-            let fired = self.fire(if is_here { step.next } else { id }, level + 1, child, self.below(within, after))?;
+            let sets = [self.below(before, tokens), self.below(within, after)];
+            let fired = self.fire(if is_here { step.next } else { id }, level + 1, child, sets)?;
             self.add(level, after, fired)?;
         }
         let result = self.finish(level, within)?;
@@ -154,53 +154,5 @@ impl Forest {
         let mut saturation = Saturation { forest: self, relation, events, drafts, slots: 0 };
         let root = saturation.saturate(0, from.root(), within.map_or(ANYWHERE, Set::root));
         self.set(root)
-    }
-
-    /// What one firing of any transition of the relation makes of the set.
-    pub(crate) fn image(&mut self, relation: &Relation, set: &Set) -> Outcome<Set> {
-        let root = self.image_below(relation.id, &relation.events, 0, set.root());
-        self.set(root)
-    }
-
-    fn image_below(&mut self, id: u32, events: &[(u32, StepId)], level: u32, node: NodeId) -> Outcome {
-        if events.is_empty() || node == EMPTY {
-            return Ok(EMPTY);
-        } else if let Some(result) = self.cache.get([IMAGE | id, node, 0]) {
-            return Ok(result);
-        }
-        let ((here, lower), start) =
-            (events.split_at(events.partition_point(|event| event.0 == level)), self.stack.len());
-        self.spend(2 + self.range(node).len())?;
-        for at in self.range(node) {
-            let (tokens, child) = self.branches[at];
-            let child = self.image_below(id, lower, level + 1, child)?;
-            self.push(tokens, child);
-        }
-        let mut result = self.node(start)?;
-        for &(_, step) in here {
-            let fired = self.apply(step, level, node)?;
-            result = self.combine::<UNION>(result, fired)?;
-        }
-        self.cache.insert([IMAGE | id, node, 0], result);
-        Ok(result)
-    }
-
-    pub(super) fn apply(&mut self, id: StepId, level: u32, node: NodeId) -> Outcome {
-        if id == DONE {
-            return Ok(node);
-        } else if let Some(result) = self.cache.get([APPLY | id, node, 0]) {
-            return Ok(result);
-        }
-        let (step, start) = (self.steps.get(id), self.stack.len());
-        self.spend(2 + self.range(node).len())?;
-        for at in self.range(node) {
-            let ((tokens, child), is_here) = (self.branches[at], step.level == level);
-            let Some(after) = (if is_here { step.after(tokens) } else { Some(tokens) }) else { continue };
-            let child = self.apply(if is_here { step.next } else { id }, level + 1, child)?;
-            self.push(after, child);
-        }
-        let result = self.node(start)?;
-        self.cache.insert([APPLY | id, node, 0], result);
-        Ok(result)
     }
 }

@@ -5,24 +5,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::forest::{EMPTY, END, Forest, NodeId, Outcome, Set};
+use super::forest::{Branch, EMPTY, END, Forest, NodeId, Outcome, Set};
 use crate::analysis::Exceeded;
 use crate::analysis::diagram::Diagram;
-use crate::net::{Inequality, Marking, PlaceId};
+use crate::net::{Marking, PlaceId};
 
 pub(super) const UNION: u32 = 1;
 pub(super) const INTERSECTION: u32 = 2;
-const DIFFERENCE: u32 = 3;
+pub(super) const DIFFERENCE: u32 = 3;
 /// A node under construction has a slot for each number up to its greatest.
 pub(super) const MAX_TOKENS: u32 = 1 << 22;
-
-/// For [`Forest::satisfying`]: per node, the least and the greatest sum below, and the results for each slack.
-struct Filter {
-    weights: Vec<i64>,
-    sums: FxHashMap<NodeId, [i128; 2]>,
-    results: FxHashMap<(NodeId, i128), NodeId>,
-    last_level: usize,
-}
 
 impl Forest {
     #[inline]
@@ -109,57 +101,27 @@ impl Forest {
         Some(marking)
     }
 
-    /// The markings of the set in which the rule holds.
-    pub(crate) fn satisfying(&mut self, set: &Set, rule: &Inequality) -> Outcome<Set> {
-        let mut weights = vec![0; self.places.len()];
-        rule.weights.iter().for_each(|&(place, weight)| weights[self.level_of[place]] = weight);
-        let last_level = weights.iter().rposition(|&weight| weight != 0).map_or(0, |level| level + 1);
-        let mut filter = Filter { weights, sums: FxHashMap::default(), results: FxHashMap::default(), last_level };
-        let root = if set.is_empty() { Ok(EMPTY) } else { self.filter(&mut filter, 0, set.root(), rule.bound.into()) };
-        self.set(root)
+    /// One of its markings whose places cost least together.
+    pub(crate) fn cheapest(&mut self, set: &Set, cost: impl Fn(PlaceId, u64) -> u64) -> Option<Marking> {
+        let mut best = FxHashMap::from_iter([(END, (0, 0, END))]);
+        for (layer, &place) in self.layers(set).iter().zip(&self.places).rev() {
+            for &node in layer {
+                self.work += 2 * self.range(node).len();
+                let through = |&(tokens, child): &Branch| (cost(place, tokens.into()) + best[&child].0, tokens, child);
+                best.insert(node, self.of(node).iter().map(through).min()?);
+            }
+        }
+        let (mut marking, mut node) = (vec![0; self.places.len()], set.root());
+        for &place in &self.places {
+            let &(_, tokens, child) = best.get(&node)?;
+            (marking[place], node) = (tokens.into(), child);
+        }
+        Some(marking)
     }
 
-    fn sums(&self, filter: &mut Filter, level: usize, node: NodeId) -> [i128; 2] {
-        if level == filter.last_level {
-            return [0, 0];
-        } else if let Some(&known) = filter.sums.get(&node) {
-            return known;
-        }
-        let mut range = [i128::MAX, i128::MIN];
-        for &(tokens, child) in self.of(node) {
-            let ([least, most], own) =
-                (self.sums(filter, level + 1, child), i128::from(filter.weights[level]) * i128::from(tokens));
-            range = [range[0].min(least + own), range[1].max(most + own)];
-        }
-        filter.sums.insert(node, range);
-        range
-    }
-
-    fn filter(&mut self, filter: &mut Filter, level: usize, node: NodeId, slack: i128) -> Outcome {
-        let [least, most] = self.sums(filter, level, node);
-        if most <= slack || least > slack {
-            return Ok(if most <= slack { node } else { EMPTY });
-        } else if let Some(&result) = filter.results.get(&(node, slack)) {
-            return Ok(result);
-        } else if filter.results.len() > self.most_bytes / 1024 {
-            return Err(Exceeded::Memory);
-        }
-        let start = self.stack.len();
-        self.spend(3 * self.range(node).len())?;
-        for at in self.range(node) {
-            let (tokens, child) = self.branches[at];
-            let child =
-                self.filter(filter, level + 1, child, slack - i128::from(filter.weights[level]) * i128::from(tokens))?;
-            self.push(tokens, child);
-        }
-        let result = self.node(start)?;
-        filter.results.insert((node, slack), result);
-        Ok(result)
-    }
-
-    /// What the markings of a set have in the first so many places, in a forest of its own that goes on with the work.
-    pub(super) fn projected(&self, set: &Set, places: usize) -> Outcome<(Self, Set)> {
-        let kept = self.places.iter().copied().filter(|place| place.index() < places).collect();
+    /// What the markings of a set have in some places, in a forest of its own that goes on with the work.
+    pub(crate) fn projected(&self, set: &Set, is_kept: impl Fn(PlaceId) -> bool) -> Outcome<(Self, Set)> {
+        let kept = self.places.iter().copied().filter(|&place| is_kept(place)).collect();
         let mut other = Self::new(kept, self.most_work, self.most_bytes.saturating_sub(self.bytes()));
         other.work = self.work;
         let mut image = vec![EMPTY; self.node_count()];
@@ -167,7 +129,7 @@ impl Forest {
         for (layer, place) in self.layers(set).iter().zip(&self.places).rev() {
             for &node in layer {
                 let mut branches = self.of(node).iter().map(|&(tokens, child)| (tokens, image[child as usize]));
-                image[node as usize] = if place.index() < places {
+                image[node as usize] = if is_kept(*place) {
                     other.stack.extend(branches);
                     other.node(0)?
                 } else {

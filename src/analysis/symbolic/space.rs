@@ -2,85 +2,51 @@
 
 use num_bigint::BigUint;
 
+use super::backward::Mirror;
 use super::events::{Direction, Relation, StepId};
 use super::forest::{Forest, Outcome, Set};
-use super::race::{self, Below};
-use crate::analysis::{Budget, Exceeded};
-use crate::net::{Bag, Net, Requirements, TransitionId};
-
-/// Operations go down the levels by recursion.
-const STACK_PER_LEVEL: usize = 2_048;
-const MAX_PLACES: usize = 50_000;
+use crate::net::{Bag, Inequality, Net, Requirements, TransitionId};
 
 pub(crate) struct SymbolicSpace<'a> {
-    pub(crate) net: &'a Net,
+    pub(super) net: &'a Net,
     pub(super) requirements: &'a Requirements,
     pub(crate) forest: Forest,
     /// Those that are reached without breaking a limit.
     pub(crate) reachable: Set,
+    /// Under monitors, the markings that a firing may lead to.
+    permitted: Option<Set>,
     /// Per direction and transition.
     events: [Vec<StepId>; 3],
     pub(super) forward: Relation,
     pub(super) backward: Relation,
-}
-
-/// Runs work on diagrams for `net` in a thread whose stack is deep enough for them.
-pub(crate) fn on_deep_stack<T: Send, E: Send + From<Exceeded>>(
-    net: &Net,
-    work: impl FnOnce() -> Result<T, E> + Send,
-) -> Result<T, E> {
-    if net.place_count() > MAX_PLACES {
-        return Err(Exceeded::Work.into());
-    }
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size((4 << 20) + STACK_PER_LEVEL * net.place_count());
-        let running = thread.spawn_scoped(scope, work).map_err(|_| Exceeded::Memory)?;
-        running.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
-}
-
-/// The net with a place for the slack of each limit, which holds in its first marking.
-fn with_slacks(net: &Net, requirements: &Requirements) -> Outcome<(Net, Vec<Below>)> {
-    let (mut bounded, mut slacks) = (net.clone(), Vec::new());
-    for limit in &requirements.limits {
-        let place =
-            bounded.add_place(limit.slack(|place| net.initial[place].into()).try_into().map_err(|_| Exceeded::Tokens)?);
-        for transition in net.transitions() {
-            let rise = limit.rise(net, transition);
-            let side = &mut if rise > 0 { &mut bounded.pre } else { &mut bounded.post }[transition];
-            *side = side.plus(&Bag::one(place, rise.unsigned_abs().try_into().map_err(|_| Exceeded::Tokens)?))?;
-        }
-        slacks.push((place, limit.places().collect()));
-    }
-    Ok((bounded, slacks))
+    pub(super) mirror: Mirror,
 }
 
 impl<'a> SymbolicSpace<'a> {
-    /// Diagrams need a place, a fixed effect for each transition, and a first marking within the limits.
-    pub(crate) fn suits(net: &Net, requirements: &Requirements) -> bool {
-        net.place_count() > 0
-            && net.special.values().all(|arcs| arcs.resets.is_empty())
-            && requirements.broken_limit(|place| net.initial[place]).is_none()
-    }
-
-    /// The net [`Self::suits`]. `work` is for this and for all that is done with the result.
-    pub(crate) fn explore(
-        net: &'a Net,
-        requirements: &'a Requirements,
-        implied: &[Below],
-        work: usize,
-        budget: &Budget,
-    ) -> Outcome<Self> {
-        let (bounded, slacks) = with_slacks(net, requirements)?;
-        let (mut forest, mut reachable) = race::reachable(&bounded, &slacks, implied, work, budget)?;
-        if !slacks.is_empty() {
-            (forest, reachable) = forest.projected(&reachable, net.place_count())?;
-        }
+    pub(super) fn new(net: &'a Net, requirements: &'a Requirements, mut forest: Forest, reachable: Set) -> Self {
         let events = [Direction::Forward, Direction::Backward, Direction::Test].map(|direction| {
             net.transitions().map(|transition| forest.event(net, transition, direction)).collect::<Vec<_>>()
         });
         let [forward, backward] = [0, 1].map(|direction| forest.relation(events[direction].iter().copied()));
-        Ok(Self { net, requirements, forest, reachable, events, forward, backward })
+        let mirror = Mirror::after(forest.work);
+        Self { net, requirements, forest, reachable, permitted: None, events, forward, backward, mirror }
+    }
+
+    /// From now on, no firing breaks any of the rules. They hold at the start.
+    pub(super) fn restrict(&mut self, rules: Vec<Inequality>) -> Outcome<()> {
+        let (start, forbidden) = (self.start()?, self.forbidden()?);
+        let all = self.forest.union(&self.reachable, &forbidden)?;
+        let permitted = rules.iter().try_fold(all, |set, rule| self.forest.satisfying(&set, rule))?;
+        let within = self.forest.difference(&permitted, &forbidden)?;
+        let beyond = self.forest.intersection(&permitted, &forbidden)?;
+        self.reachable = self.reach(&start, &within)?;
+        self.permitted = Some(self.forest.union(&self.reachable, &beyond)?);
+        Ok(())
+    }
+
+    /// Allows so much more work from here on.
+    pub(crate) fn allow(&mut self, work: usize) {
+        self.forest.most_work = self.forest.work.saturating_add(work);
     }
 
     fn image(
@@ -112,10 +78,12 @@ impl<'a> SymbolicSpace<'a> {
 
     /// The markings of the set that enable any of the transitions.
     pub(crate) fn enabling(&mut self, transitions: impl IntoIterator<Item = TransitionId>, set: &Set) -> Outcome<Set> {
-        self.image(Direction::Test, transitions, set)
+        let Some(permitted) = self.permitted.clone() else { return self.image(Direction::Test, transitions, set) };
+        let sources = self.predecessors(transitions, &permitted)?;
+        self.forest.intersection(&sources, set)
     }
 
-    /// The same for a transition of another net, whose places are the first of this one.
+    /// The same for a transition of another net, whose places are the first of this one, and which no monitor holds.
     pub(crate) fn enabling_in(&mut self, net: &Net, transition: TransitionId, set: &Set) -> Outcome<Set> {
         let test = self.forest.event(net, transition, Direction::Test);
         let relation = self.forest.relation([test]);
@@ -126,12 +94,6 @@ impl<'a> SymbolicSpace<'a> {
     pub(crate) fn reach(&mut self, from: &Set, within: &Set) -> Outcome<Set> {
         let from = self.forest.intersection(from, within)?;
         self.forest.reach(&self.forward, &from, Some(within))
-    }
-
-    /// The markings that reach `goal` without leaving `within`.
-    pub(crate) fn leading_to(&mut self, goal: &Set, within: &Set) -> Outcome<Set> {
-        let goal = self.forest.intersection(goal, within)?;
-        self.forest.reach(&self.backward, &goal, Some(within))
     }
 
     pub(crate) fn start(&mut self) -> Outcome<Set> {
@@ -158,10 +120,16 @@ impl<'a> SymbolicSpace<'a> {
             return self.forest.empty();
         }
         let next = self.forest.image(&self.forward, &self.reachable)?;
+        let next =
+            self.permitted.iter().try_fold(next, |next, permitted| self.forest.intersection(&next, permitted))?;
         self.forest.difference(&next, &self.reachable)
     }
 
     pub(crate) fn dead(&mut self) -> Outcome<Set> {
+        if self.permitted.is_none() {
+            let tests = self.forest.relation(self.events[Direction::Test as usize].iter().copied());
+            return self.forest.failing(&tests, &self.reachable);
+        }
         let alive = self.enabling(self.net.transitions(), &self.reachable.clone())?;
         self.forest.difference(&self.reachable, &alive)
     }
@@ -172,14 +140,15 @@ impl<'a> SymbolicSpace<'a> {
         Ok(self.forest.count(&self.reachable) + self.forest.count(&forbidden))
     }
 
-    /// Per transition, the markings of the set that enable it.
+    /// Per transition, the markings of the set that enable it, whatever the monitors say.
     pub(crate) fn edges(&mut self, set: &Set) -> Outcome<Vec<BigUint>> {
         self.forest.count_passing(set, &self.events[Direction::Test as usize])
     }
 
     /// How many of the reachable markings differ in the first so many places.
     pub(crate) fn count_over(&mut self, places: usize) -> Outcome<BigUint> {
-        self.forest.projected(&self.reachable, places).map(|(mut forest, set)| forest.count(&set))
+        let (mut forest, set) = self.forest.projected(&self.reachable, |place| place.index() < places)?;
+        Ok(forest.count(&set))
     }
 
     /// Per place, the most tokens that it ever holds.

@@ -11,11 +11,9 @@ use fastrand::Rng;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::explored::Kept;
-use super::separate::{Draft, Separator};
+use super::separate::{Draft, Separator, Terms};
 use super::whole::Rule;
-use crate::analysis::explicit::StateId;
-use crate::net::{Inequality, TransitionId};
+use crate::net::Inequality;
 use crate::plant::DeviceId;
 
 /// Independent runs share the work, and as many run at once as there are cores.
@@ -28,10 +26,18 @@ const GROUPS_WHEN_SHORT: usize = 2;
 const MAX_COMPARED: usize = 60;
 const CONFLICT_WORK: usize = 1_000;
 
-struct Bad {
+#[derive(Clone)]
+pub(super) struct Bad {
     /// The device whose transition leads here.
-    device: DeviceId,
-    offset: Vec<(usize, i64)>,
+    pub(super) device: DeviceId,
+    pub(super) offset: Vec<(usize, i64)>,
+}
+
+impl Bad {
+    /// Its tokens fit 63 bits.
+    pub(super) fn at(separator: &Separator, device: DeviceId, marking: &[u64]) -> Self {
+        Self { device, offset: separator.offset(|place| marking[place] as i64) }
+    }
 }
 
 #[derive(Clone)]
@@ -41,7 +47,7 @@ struct Group {
 }
 
 struct Search<'a> {
-    separator: &'a Separator<'a>,
+    separator: &'a Separator,
     /// Those that differ least from the initial marking first, since a rule for these serves most others.
     bad: &'a [Bad],
     work: usize,
@@ -56,22 +62,9 @@ pub(super) struct Cover {
     pub(super) is_complete: bool,
 }
 
-fn first_bad(separator: &Separator<'_>, kept: &Kept) -> Vec<Bad> {
-    let explored = separator.explored;
-    let device = |transition: TransitionId| separator.effects[transition].0;
-    let mut targets: Vec<(StateId, DeviceId)> =
-        explored.exits(kept).map(|(_, edge)| (edge.1, device(edge.0))).collect();
-    targets.sort_unstable();
-    targets.dedup();
-    let mut bad: Vec<Bad> =
-        targets.into_iter().map(|(state, device)| Bad { device, offset: separator.offset(state) }).collect();
-    bad.sort_by_cached_key(|bad| bad.offset.iter().map(|entry| entry.1.max(0)).sum::<i64>());
-    bad
-}
-
 /// With `all_or_nothing`, it gives up at the first bad marking that no monitor can rule out.
-pub(super) fn fewest(separator: &Separator<'_>, kept: &Kept, all_or_nothing: bool, work: usize) -> Cover {
-    let mut bad = first_bad(separator, kept);
+pub(super) fn fewest(separator: &Separator, mut bad: Vec<Bad>, all_or_nothing: bool, work: usize) -> Cover {
+    bad.sort_by_cached_key(|bad| bad.offset.iter().map(|entry| entry.1.max(0)).sum::<i64>());
     let (mut groups, mut is_hopeless) = (Vec::new(), vec![false; bad.len()]);
     let mut search = Search { separator, bad: &bad, work: 0, allowed_work: work, conflicts: FxHashMap::default() };
     search.complete(&mut groups, &mut is_hopeless, all_or_nothing);
@@ -106,9 +99,12 @@ impl Search<'_> {
         self.separator.extend(draft, members.iter().map(|&member| self.bad[member].offset.as_slice()), &mut self.work)
     }
 
-    fn group_of(&mut self, members: Vec<usize>, all_places: bool) -> Option<Group> {
-        let empty = self.separator.empty(self.bad[*members.first()?].device, all_places)?;
-        Some(Group { draft: self.extended(empty, &members)?, members })
+    fn group_of(&mut self, members: Vec<usize>, terms: Terms) -> Option<Group> {
+        let bad = members.iter().map(|&member| self.bad[member].offset.as_slice());
+        Some(Group {
+            draft: self.separator.draft(self.bad[*members.first()?].device, terms, bad, &mut self.work)?,
+            members,
+        })
     }
 
     fn conflict(&mut self, a: usize, b: usize) -> bool {
@@ -158,7 +154,7 @@ impl Search<'_> {
                 .filter(|host| rise(host) < groups[from].draft.cost() / 2.0)
                 .min_by(|a, b| rise(a).total_cmp(&rise(b)));
             if let Some(host) = cheapest
-                && let Some(smaller) = self.group_of(rest, false)
+                && let Some(smaller) = self.group_of(rest, Terms::Basic)
                 && smaller.draft.cost() + rise(&host) < groups[from].draft.cost() - 0.25
             {
                 (groups[host.0], groups[from]) = (host.1, smaller);
@@ -189,7 +185,7 @@ impl Search<'_> {
                 return Some(());
             }
         }
-        groups.push(self.group_of(vec![index], false)?);
+        groups.push(self.group_of(vec![index], Terms::Basic)?);
         Some(())
     }
 
@@ -275,7 +271,7 @@ impl Search<'_> {
                     continue;
                 }
                 let bad = offsets(&duty);
-                let anew = self.group_of(duty, true).and_then(|group| separator.rounded(&group.draft, &bad));
+                let anew = self.group_of(duty, Terms::All).and_then(|group| separator.rounded(&group.draft, &bad));
                 let choices = std::iter::once(rule).chain(anew).map(|rule| separator.lightened(rule, &bad));
                 rules.splice(at..at, choices.min_by_key(|rule| separator.rule_cost(rule)));
             }

@@ -1,10 +1,12 @@
 //! A plant with its whole graph, and the sets of markings that a controller might keep of it.
 
+use super::cover::{self, Bad, Cover};
+use super::separate::Separator;
 use crate::analysis::diagram::{Diagram, order_of};
 use crate::analysis::explicit::{Edge, Graph, Labels, StateId, StateSpace, Stop};
 use crate::analysis::{Budget, Exceeded};
 use crate::net::PlaceId;
-use crate::plant::Plant;
+use crate::plant::{DeviceId, Plant};
 
 /// Keeps every weighted sum of a marking within 64 bits.
 const MAX_TOKENS: u64 = 1 << 30;
@@ -56,6 +58,25 @@ impl<'a> Explored<'a> {
         let edges =
             kept.states.iter().flat_map(|&state| self.graph.edges(state).iter().map(move |&edge| (state, edge)));
         edges.filter(|(_, edge)| !kept.contains[edge.1])
+    }
+
+    /// Few monitors for the markings just outside `kept`, of which there are some. See [`cover::fewest`].
+    pub(super) fn cover(
+        &self,
+        kept: &Kept,
+        device_of: &[DeviceId],
+        all_or_nothing: bool,
+        work: usize,
+    ) -> Result<Cover, Exceeded> {
+        let variables = self.variables()?;
+        let diagram = self.diagram(&kept.states, &variables);
+        let separator = Separator::new(&self.plant.net, device_of, variables, diagram)?;
+        let mut targets: Vec<(StateId, DeviceId)> =
+            self.exits(kept).map(|(_, edge)| (edge.1, device_of[edge.0])).collect();
+        targets.sort_unstable();
+        targets.dedup();
+        let bad = |(state, device)| Bad { device, offset: separator.offset(|place| self.tokens(state, place)) };
+        Ok(cover::fewest(&separator, targets.into_iter().map(bad).collect(), all_or_nothing, work))
     }
 
     /// The places whose tokens change.

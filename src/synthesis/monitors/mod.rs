@@ -10,6 +10,7 @@ mod across;
 mod cover;
 mod explored;
 mod guards;
+mod large;
 mod more_limits;
 mod more_tokens;
 mod no_controller;
@@ -21,6 +22,7 @@ mod turns;
 mod whole;
 
 use explored::{Explored, Kept};
+use large::Large;
 
 use super::fallback;
 use super::freedom::Freedom;
@@ -29,7 +31,8 @@ use super::permissive::PlantGraph;
 use super::refusal::Refusal;
 use super::strategy::Strategy;
 use crate::analysis::explicit::{Liveness, StateSpace, Stop};
-use crate::analysis::{Budget, Exceeded, linear};
+use crate::analysis::symbolic::Exploration;
+use crate::analysis::{Budget, Engine, Exceeded, linear};
 use crate::control::Controller;
 use crate::plant::Plant;
 use crate::proof::{self, Effort, Proved};
@@ -37,25 +40,70 @@ use crate::proof::{self, Effort, Proved};
 /// A permit ties the devices' work together, so it is tried only where monitors alone keep less than so many
 /// percent of the best, and must then gain so many.
 const WORTH_A_PERMIT: (usize, usize) = (75, 10);
+/// In percent of the best: monitors from diagrams that keep less leave much to gain.
+const WORTH_A_LONG_LIST: u8 = 95;
 
-/// `exploring` bounds the exploration of the plant.
+/// `exploring` bounds the exploration of the plant. It is narrower than `budget` where another strategy can take over.
 pub(super) fn control(plant: &Plant, exploring: &Budget, budget: &Budget) -> Result<PartOutcome, Refusal> {
-    let mut space = StateSpace::under(&plant.net, &plant.requirements);
-    let mut outcome = space.run(&budget.for_net(&plant.net, budget.work.proof), &|_| ());
-    if let Err(Stop::Limit(Exceeded::Markings)) = outcome {
-        if let Some(proved) =
-            space.evident_trap(&plant.own_labels()).is_none().then(|| live_without_exploring(plant, budget)).flatten()
-        {
-            return Ok(PartOutcome::unrestricted(plant, proved));
-        }
-        outcome = space.run(exploring, &|_| ());
-    }
-    outcome.map_err(|stop| match stop {
+    let (net, work) = (&plant.net, &budget.work);
+    let mut space = StateSpace::under(net, &plant.requirements);
+    let stopped = |stop| match stop {
         Stop::Limit(limit) => limit.into(),
         Stop::Unbounded(pump) => more_limits::for_unbounded(plant, pump, budget),
-    })?;
+    };
+    let has_diagrams = budget.engine != Engine::Explicit && Exploration::new(net, &plant.requirements).is_possible();
+    match space.run(&budget.for_net(net, work.proof), &|_| ()) {
+        Ok(()) if !has_diagrams || budget.engine == Engine::Auto => return by_list(plant, space, budget),
+        Err(stop @ Stop::Unbounded(_)) => return Err(stopped(stop)),
+        Err(Stop::Limit(_)) if space.evident_trap(&plant.own_labels()).is_none() => {
+            if let Some(proved) = live_without_exploring(plant, budget) {
+                return Ok(PartOutcome::unrestricted(plant, proved));
+            }
+        }
+        _ => {}
+    }
+    let mut listed = || {
+        let mut space = std::mem::replace(&mut space, StateSpace::under(net, &plant.requirements));
+        space.run(exploring, &|_| ()).map_err(stopped).and_then(|()| by_list(plant, space, budget))
+    };
+    if !has_diagrams {
+        return listed();
+    }
+    let most = if exploring.markings < budget.markings { 4 * work.first_diagrams } else { work.diagrams };
+    let first = if budget.engine == Engine::Symbolic { most } else { work.first_diagrams };
+    let last = || large::control(plant, [most, most], budget).map_err(Exceeded::of_diagrams);
+    let Large { markings, outcome } = match large::control(plant, [first, most], budget) {
+        Ok(large) => large,
+        Err(limit) if budget.engine == Engine::Symbolic => return Err(limit.of_diagrams().into()),
+        Err(Exceeded::Markings) => last()?,
+        Err(limit) => match listed() {
+            Err(Refusal::Undecided { .. }) if limit == Exceeded::Work => last()?,
+            outcome => return outcome,
+        },
+    };
+    // Guards, permits and the shortest runs need a list. It may take long only if much is to be gained.
+    let fits = |budget: &Budget| markings <= budget.markings.into();
+    let is_short = fits(&exploring.for_net(net, work.monitors_attempt));
+    let is_worth_a_list = match &outcome {
+        Ok(PartOutcome { freedom: Some(Freedom { kept, best, .. }), .. }) => {
+            kept < best && is_short || kept * 100_u8 < best * WORTH_A_LONG_LIST && fits(exploring)
+        }
+        Ok(_) => false,
+        Err(Refusal::Undecided { .. } | Refusal::NotDistributed(_)) => fits(exploring),
+        Err(_) => is_short,
+    };
+    let kept = |outcome: &PartOutcome| outcome.freedom.as_ref().map(|freedom| freedom.kept.clone());
+    match (is_worth_a_list.then(listed), outcome) {
+        (Some(Ok(other)), Ok(own)) => Ok(if kept(&other) > kept(&own) { other } else { own }),
+        (None | Some(Err(Refusal::Undecided { .. })), own) | (_, own @ Ok(_)) => own,
+        (Some(other), Err(_)) => other,
+    }
+}
+
+/// `space` is finished.
+fn by_list<'a>(plant: &'a Plant, mut space: StateSpace<'a>, budget: &Budget) -> Result<PartOutcome, Refusal> {
     let Liveness::Trapped(trap) = space.liveness(&plant.own_labels()) else {
-        let freedom = Some(Freedom { kept: space.len(), best: space.len(), plant: space.len() });
+        let freedom = Some(Freedom::new(space.len(), space.len(), space.len()));
         drop(space);
         let proved = proof::prove(plant, Controller::unrestricted(plant), Effort::Exhaustive, budget)?;
         return Ok(PartOutcome { freedom, ..PartOutcome::unrestricted(plant, proved) });
@@ -63,7 +111,9 @@ pub(super) fn control(plant: &Plant, exploring: &Budget, budget: &Budget) -> Res
     let explored = Explored::of(plant, space, budget)?;
     let best = explored.best();
     if best.states.is_empty() {
-        return Err(no_controller::refusal(&explored, trap, budget, |richer| is_controlled(richer, budget)));
+        return Err(no_controller::refusal(plant, &mut &explored, trap, budget, |richer| {
+            is_controlled(richer, budget)
+        })?);
     }
     Ok(PartOutcome { as_drawn: AsDrawn::Blocks(trap), ..restrict(&explored, &best, budget)? })
 }
@@ -107,7 +157,7 @@ fn restrict(explored: &Explored<'_>, best: &Kept, budget: &Budget) -> Result<Par
             (proved, control, Vec::new(), kept)
         }
     };
-    let freedom = kept.map(|kept| Freedom { kept, best: most, plant: explored.graph.len() });
+    let freedom = kept.map(|kept| Freedom::new(kept, most, explored.graph.len()));
     Ok(PartOutcome { as_drawn: AsDrawn::Undecided, proved, subnets: vec![control], uses, freedom })
 }
 

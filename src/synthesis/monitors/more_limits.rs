@@ -4,6 +4,7 @@
 //! place that grows gets the limit of its heaviest arc, `queue <= 2`, and under that the plant has a controller.
 
 use super::explored::Explored;
+use super::large;
 use crate::analysis::Budget;
 use crate::analysis::explicit::{Pump, Stop};
 use crate::net::{Inequality, PlaceId};
@@ -37,7 +38,10 @@ impl Trials {
                 Some(Ok(!explored.best().states.is_empty()))
             }
             Err(Stop::Unbounded(pump)) => Some(Err(pump)),
-            Err(Stop::Limit(_)) => None,
+            Err(Stop::Limit(_)) => {
+                self.markings_left = self.markings_left.saturating_sub(self.per_set.markings);
+                large::has_controller(plant, &self.per_set).map(Ok)
+            }
         }
     }
 }

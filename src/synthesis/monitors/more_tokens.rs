@@ -6,6 +6,8 @@
 use std::cmp::Reverse;
 
 use super::explored::Explored;
+use super::large;
+use crate::analysis::explicit::StateSpace;
 use crate::analysis::{Budget, linear};
 use crate::net::PlaceId;
 use crate::plant::Plant;
@@ -16,6 +18,8 @@ use crate::synthesis::tokens::{minimise, next_with_same_sum};
 
 /// Trying a set costs at least as much as exploring so many markings.
 const SETUP_MARKINGS: usize = 300;
+/// The same on decision diagrams.
+const DIAGRAM_MARKINGS: usize = 15_000;
 /// Sets tried while a sufficient one is cut down.
 const BISECTIONS: usize = 200;
 /// Sets for which a central controller exists, and a distributed one is sought.
@@ -27,6 +31,8 @@ struct Search<'a> {
     places: Vec<PlaceId>,
     is_controlled: &'a dyn Fn(&Explored<'_>) -> bool,
     per_set: Budget,
+    /// Whether the plant as drawn has more markings than that.
+    is_large: bool,
     markings_left: usize,
     searches_left: usize,
 }
@@ -40,7 +46,8 @@ pub(super) fn needed(
     let (places, markings_left) = (fillable(plant), budget.work.richer_markings);
     let marked = places.iter().take_while(|&&place| plant.net.initial[place] > 0).count();
     let per_set = budget.for_net(&plant.net, 4 * budget.work.token_set);
-    let mut search = Search { plant, places, is_controlled, per_set, markings_left, searches_left: SEARCHES };
+    let is_large = StateSpace::under(&plant.net, &plant.requirements).finished(&per_set).is_err();
+    let mut search = Search { plant, places, is_controlled, per_set, is_large, markings_left, searches_left: SEARCHES };
     let (mut extra, mut is_fewest) = search.smallest(search.places.len()).or_else(|| {
         search.markings_left = markings_left;
         search.cut_down_from_one_round()
@@ -75,6 +82,12 @@ impl Search<'_> {
         let mut richer = (self.markings_left > 0).then(|| self.plant.clone())?;
         for (&place, &more) in self.places.iter().zip(extra) {
             richer.net.initial[place] = richer.net.initial[place].checked_add(more)?;
+        }
+        if self.is_large {
+            self.markings_left = self.markings_left.saturating_sub(DIAGRAM_MARKINGS);
+            let exists = large::has_controller(&richer, &self.per_set);
+            self.markings_left = if exists.is_some() { self.markings_left } else { self.markings_left / 2 };
+            return exists.filter(|&exists| !exists || richer.devices.len() == 1);
         }
         let explored = Explored::new(&richer, &self.per_set).ok();
         let spent = explored.as_ref().map_or(self.per_set.markings, |explored| explored.graph.len());

@@ -3,83 +3,130 @@
 
 use super::explored::Explored;
 use super::{more_limits, more_tokens};
-use crate::analysis::explicit::{StateId, Trap};
-use crate::analysis::{Budget, linear};
+use crate::analysis::explicit::{Labels, Trap};
+use crate::analysis::{Budget, Exceeded, linear};
 use crate::net::{Marking, TransitionId};
+use crate::plant::Plant;
 use crate::synthesis::refusal::{Breach, Refusal, Remedy};
+
+pub(super) type Run = Vec<TransitionId>;
+type Outcome<T> = Result<T, Exceeded>;
+
+/// What the markings of a plant without a controller tell, however they are held.
+pub(super) trait Evidence {
+    /// A run that could be kept live up to its last step, which is uncontrollable.
+    fn forced_run(&mut self) -> Outcome<Option<Run>>;
+    /// A run that breaks a limit. With `after`, it is that run and then uncontrollable steps alone.
+    fn run_past_limit(&mut self, after: Option<&[TransitionId]>) -> Outcome<Option<Run>>;
+    /// What cannot fire for ever together with the rest; with an end, what no run to it fires.
+    fn starving(&mut self) -> Outcome<Vec<TransitionId>>;
+    fn reaches_end(&mut self) -> Outcome<bool>;
+    /// A marking that looks like finished work, and that would give the plant a controller if it were declared its end.
+    /// With whether it is the only dead one.
+    fn likely_end(&mut self, budget: &Budget) -> Outcome<Option<(Marking, bool)>>;
+    fn can_keep_live(&mut self, labels: &Labels) -> Outcome<bool>;
+}
 
 /// `trap` is the plant's as drawn. `is_controlled` tells whether a plant that has a central controller gets one.
 pub(super) fn refusal(
-    explored: &Explored<'_>,
+    plant: &Plant,
+    evidence: &mut impl Evidence,
     trap: Trap,
     budget: &Budget,
     is_controlled: impl Fn(&Explored<'_>) -> bool,
-) -> Refusal {
-    let (plant, net) = (explored.plant, &explored.plant.net);
-    let has_end = !plant.requirements.ends.is_empty();
+) -> Outcome<Refusal> {
+    let (net, has_end) = (&plant.net, !plant.requirements.ends.is_empty());
     // More tokens at the start would also have to be there at the end.
     let extra = || (!has_end).then(|| more_tokens::needed(plant, budget, &is_controlled)).flatten();
-    let forced = explored.graph.forced_run(&explored.labels, &plant.uncontrollable);
-    if let Some(refusal) = broken_limit(explored, forced.as_deref(), budget) {
-        return refusal;
+    let forced = evidence.forced_run()?;
+    if let Some(refusal) = broken_limit(plant, evidence, forced.as_deref(), budget)? {
+        return Ok(refusal);
     } else if forced.is_some() {
-        return Refusal::Forced { run: forced, uncontrollables: plant.uncontrollables().collect(), extra: extra() };
+        return Ok(Refusal::Forced { run: forced, uncontrollables: plant.uncontrollables().collect(), extra: extra() });
     }
-    let starving = explored.graph.starving(&explored.labels);
-    if has_end {
-        let within: Vec<bool> = explored.graph.states().map(|state| !explored.graph.is_forbidden(state)).collect();
-        return match explored.graph.run_to_end(&within) {
-            Some(_) => Refusal::OnNoRunToEnd(starving),
-            None => Refusal::EndUnreachable { instead: likely_end(explored, budget) },
-        };
-    } else if let Some(end) = likely_end(explored, budget) {
-        return Refusal::Ends { end, is_only_stop: explored.graph.dead().nth(1).is_none() };
+    let starving = evidence.starving()?;
+    if has_end && evidence.reaches_end()? {
+        return Ok(Refusal::OnNoRunToEnd(starving));
+    }
+    match evidence.likely_end(budget)? {
+        likely if has_end => return Ok(Refusal::EndUnreachable { instead: likely.map(|(end, _)| end) }),
+        Some((end, is_only_stop)) => return Ok(Refusal::Ends { end, is_only_stop }),
+        None => {}
     }
     let repeatable = linear::t_system(net).widest_support().unwrap_or_else(|_| vec![true; net.transition_count()]);
     let finite: Vec<TransitionId> =
         net.transitions().filter(|&transition| !repeatable[transition] && !plant.optional[transition]).collect();
-    let optional_helps = |transitions: &[TransitionId]| {
+    let mut optional_helps = |transitions: &[TransitionId]| {
         let mut lenient = plant.clone();
         transitions.iter().for_each(|&transition| lenient.optional[transition] = true);
         let labels = lenient.own_labels();
-        labels.count > 0 && explored.graph.controllable(explored.graph.everywhere(), &labels, &plant.uncontrollable)[0]
+        labels.count > 0 && evidence.can_keep_live(&labels).unwrap_or(false)
     };
     let remedy = if finite.is_empty() {
         extra().map_or_else(|| Remedy::Unknown { optional_helps: optional_helps(&starving) }, Remedy::Tokens)
     } else {
         Remedy::Redraw { optional_helps: optional_helps(&finite), finite }
     };
-    Refusal::NoRound { starving, trap, remedy }
+    Ok(Refusal::NoRound { starving, trap, remedy })
 }
 
 /// `None` if the limits are not to blame. `forced` is a run whose last step is uncontrollable, and fatal.
-fn broken_limit(explored: &Explored<'_>, forced: Option<&[TransitionId]>, budget: &Budget) -> Option<Refusal> {
-    let (plant, graph, start) = (explored.plant, &explored.graph, StateId::new(0));
-    let shortest = graph.run_past_limit(start, |_| true)?;
-    let unstoppable = |from: StateId| graph.run_past_limit(from, |transition| plant.uncontrollable[transition]);
-    let after_forced =
-        |forced: &[TransitionId]| Some([forced, &unstoppable(graph.follow(forced.iter().copied()).last()?)?].concat());
+fn broken_limit(
+    plant: &Plant,
+    evidence: &mut impl Evidence,
+    forced: Option<&[TransitionId]>,
+    budget: &Budget,
+) -> Outcome<Option<Refusal>> {
+    let Some(any) = evidence.run_past_limit(None)? else { return Ok(None) };
     let loosened = more_limits::loosened(plant, budget).unwrap_or_default();
-    let (run, breach) = match (unstoppable(start), forced.and_then(after_forced)) {
-        (Some(run), _) => (run, Breach::Unstoppable),
-        (None, Some(run)) => (run, Breach::Forced),
-        (None, None) => (Some(shortest).filter(|_| !loosened.is_empty())?, Breach::Needed),
-    };
-    Some(Refusal::Limit { run, breach, loosened })
+    for (after, breach) in [(Some(&[][..]), Breach::Unstoppable), (forced, Breach::Forced)] {
+        if after.is_some()
+            && let Some(run) = evidence.run_past_limit(after)?
+        {
+            return Ok(Some(Refusal::Limit { run, breach, loosened }));
+        }
+    }
+    Ok((!loosened.is_empty()).then_some(Refusal::Limit { run: any, breach: Breach::Needed, loosened }))
 }
 
-/// A marking that looks like finished work, and that would give the plant a controller if it were declared its end.
-fn likely_end(explored: &Explored<'_>, budget: &Budget) -> Option<Marking> {
-    const ENDS_TRIED: usize = 4;
-    let would_do = |end: &Marking| {
-        let mut ending = explored.plant.clone();
-        ending.requirements.ends = vec![end.clone()];
-        Explored::new(&ending, budget).is_ok_and(|ending| !ending.best().states.is_empty())
-    };
-    let stops = explored.graph.dead().map(|state| explored.space.marking(state));
-    let is_only_stop = explored.graph.dead().nth(1).is_none();
-    stops
-        .filter(|stop| explored.plant.net.looks_finished(stop))
-        .take(ENDS_TRIED)
-        .find(|end| is_only_stop || would_do(end))
+impl Evidence for &Explored<'_> {
+    fn forced_run(&mut self) -> Outcome<Option<Run>> {
+        Ok(self.graph.forced_run(&self.labels, &self.plant.uncontrollable))
+    }
+
+    fn run_past_limit(&mut self, after: Option<&[TransitionId]>) -> Outcome<Option<Run>> {
+        let (prefix, is_allowed) = (after.unwrap_or_default(), |own| after.is_none() || self.plant.uncontrollable[own]);
+        let rest = self
+            .graph
+            .follow(prefix.iter().copied())
+            .last()
+            .and_then(|from| self.graph.run_past_limit(from, is_allowed));
+        Ok(rest.map(|rest| [prefix, &rest].concat()))
+    }
+
+    fn starving(&mut self) -> Outcome<Vec<TransitionId>> {
+        Ok(self.graph.starving(&self.labels))
+    }
+
+    fn reaches_end(&mut self) -> Outcome<bool> {
+        let within: Vec<bool> = self.graph.states().map(|state| !self.graph.is_forbidden(state)).collect();
+        Ok(self.graph.run_to_end(&within).is_some())
+    }
+
+    fn likely_end(&mut self, budget: &Budget) -> Outcome<Option<(Marking, bool)>> {
+        const ENDS_TRIED: usize = 4;
+        let would_do = |end: &Marking| {
+            let mut ending = self.plant.clone();
+            ending.requirements.ends = vec![end.clone()];
+            Explored::new(&ending, budget).is_ok_and(|ending| !ending.best().states.is_empty())
+        };
+        let (stops, is_only) =
+            (self.graph.dead().map(|state| self.space.marking(state)), self.graph.dead().nth(1).is_none());
+        let mut finished = stops.filter(|stop| self.plant.net.looks_finished(stop)).take(ENDS_TRIED);
+        Ok(finished.find(|end| is_only || would_do(end)).map(|end| (end, is_only)))
+    }
+
+    fn can_keep_live(&mut self, labels: &Labels) -> Outcome<bool> {
+        Ok(self.graph.controllable(self.graph.everywhere(), labels, &self.plant.uncontrollable)[0])
+    }
 }

@@ -9,7 +9,6 @@
 
 use super::explored::{Explored, Kept};
 use super::rules::{self, Found};
-use super::separate::Separator;
 use super::{cover, prevented};
 use crate::analysis::{Budget, Exceeded};
 use crate::control::{ControlPlace, Purpose};
@@ -64,18 +63,18 @@ pub(super) fn shared_rules(
     budget: &Budget,
 ) -> Result<Vec<Vec<TransitionId>>, Exceeded> {
     let (plant, net) = (explored.plant, &explored.plant.net);
-    let central = Separator::new(explored, best, &vec![DeviceId::new(0); net.transition_count()])?;
+    let central = explored.cover(
+        best,
+        &vec![DeviceId::new(0); net.transition_count()],
+        false,
+        budget.work.fewest_monitors / 4,
+    )?;
     let takers = |(_, monitor): (_, Inequality)| {
         net.transitions().filter(|&transition| monitor.rise(net, transition) > 0).collect::<Vec<_>>()
     };
     let is_shared =
         |takers: &Vec<TransitionId>| takers.iter().any(|&taker| plant.device_of[taker] != plant.device_of[takers[0]]);
-    Ok(cover::fewest(&central, best, false, budget.work.fewest_monitors / 4)
-        .monitors
-        .into_iter()
-        .map(takers)
-        .filter(is_shared)
-        .collect())
+    Ok(central.monitors.into_iter().map(takers).filter(is_shared).collect())
 }
 
 /// Rings through the takers of each shared rule, of all of them, through the plant's first steps, and through pairs.

@@ -1,9 +1,8 @@
 //! From the markings to keep to a controller: monitors, and guards where those are not enough.
 
-use super::cover::{self, Cover};
+use super::cover::Cover;
 use super::explored::{Explored, Kept};
 use super::guards::Guards;
-use super::separate::Separator;
 use super::{across, prevented};
 use crate::analysis::{Budget, Exceeded};
 use crate::control::{Controller, Purpose};
@@ -34,7 +33,7 @@ fn monitors(explored: &Explored<'_>, kept: &Kept, budget: &Budget) -> Result<Cov
         return Ok(Cover { monitors: Vec::new(), is_complete: true });
     }
     let (plant, work) = (explored.plant, budget.work.fewest_monitors);
-    Ok(cover::fewest(&Separator::new(explored, kept, &plant.device_of)?, kept, plant.devices.len() > 1, work))
+    explored.cover(kept, &plant.device_of, plant.devices.len() > 1, work)
 }
 
 /// Monitors for all of `best` if they exist, and else for as much of it as the search finds.

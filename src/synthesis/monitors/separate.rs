@@ -9,25 +9,26 @@
 
 use microlp::{ComparisonOp, OptimizationDirection, Problem, Solution, Variable};
 
-use super::explored::{Explored, Kept};
 use crate::analysis::Exceeded;
 use crate::analysis::diagram::Diagram;
-use crate::analysis::explicit::StateId;
 use crate::analysis::linear::System;
-use crate::net::PlaceId;
+use crate::net::{Net, PlaceId};
 use crate::plant::DeviceId;
 
 const TOLERANCE: f64 = 1e-5;
+/// Of kept markings that violate a draft equally, the one that shares most with the bad ones also binds the next draft.
+const NUDGE: f64 = 1e-9;
 /// The cost of a unit of weight: positive on a place that starts empty, as those do where parts are; and any other.
 const COSTS: [i64; 2] = [1, 4];
 /// Solving again after one more row costs about as much as this many branches of the diagram, per unknown and row.
 const WORK_PER_ENTRY: usize = 4;
 const MIDPOINT_WORK: usize = 4_000;
 
-pub(super) struct Separator<'a> {
-    pub(super) explored: &'a Explored<'a>,
+pub(super) struct Separator {
     pub(super) variables: Vec<PlaceId>,
     pub(super) kept: Diagram,
+    /// Whether [`Terms::OnParts`] are tried first.
+    pub(super) prefers_parts: bool,
     start: Vec<i64>,
     /// Variables that fix all the others, with those that start empty preferred.
     is_basic: Vec<bool>,
@@ -35,13 +36,28 @@ pub(super) struct Separator<'a> {
     pub(super) effects: Vec<(DeviceId, Vec<(usize, i64)>)>,
 }
 
+/// How a marking differs from the initial one, by variable.
+pub(super) type Offset = [(usize, i64)];
+
+/// The weights that a rule may have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Terms {
+    /// Positive ones, on places that start empty. Most rules need no others, and the program needs far fewer rows.
+    OnParts,
+    /// On the basic variables, which can state every rule.
+    Basic,
+    /// That may state it more briefly.
+    All,
+}
+
 /// A solution so far. Its bound and its sums are counted from the initial marking.
 #[derive(Clone)]
 pub(super) struct Draft {
     pub(super) device: DeviceId,
     solution: Solution,
-    /// Per variable that may have a weight, its positive and its negative part.
-    parts: Vec<Option<[Variable; 2]>>,
+    /// Per variable, the positive and the negative part of its weight, if it may have one.
+    parts: Vec<[Option<Variable>; 2]>,
+    terms: Terms,
     bound_unknown: Variable,
     rows: usize,
     pub(super) weights: Vec<f64>,
@@ -54,68 +70,79 @@ impl Draft {
     }
 
     /// By how much a marking, as given by [`Separator::offset`], exceeds the bound.
-    pub(super) fn excess(&self, offset: &[(usize, i64)]) -> f64 {
+    pub(super) fn excess(&self, offset: &Offset) -> f64 {
         offset.iter().map(|&(variable, tokens)| self.weights[variable] * tokens as f64).sum::<f64>() - self.bound
     }
 
-    pub(super) fn rules_out(&self, offset: &[(usize, i64)]) -> bool {
+    pub(super) fn rules_out(&self, offset: &Offset) -> bool {
         self.excess(offset) > 1.0 - TOLERANCE
     }
 
     /// Whether the rule might be lighter without this bad marking.
-    pub(super) fn is_bound_by(&self, offset: &[(usize, i64)]) -> bool {
+    pub(super) fn is_bound_by(&self, offset: &Offset) -> bool {
         self.excess(offset) < 1.0 + TOLERANCE
     }
 
-    fn with_row(mut self, offset: &[(usize, i64)], is_kept: bool, work: &mut usize) -> Option<Self> {
+    fn with_row(mut self, offset: &Offset, is_kept: bool, work: &mut usize) -> Option<Self> {
         self.rows += 1;
         *work += WORK_PER_ENTRY * (self.rows + self.parts.len()) * self.parts.len();
         let row: Vec<_> = sum(&self.parts, offset).chain([(self.bound_unknown, -1.0)]).collect();
         let (comparison, limit) = if is_kept { (ComparisonOp::Le, 0.0) } else { (ComparisonOp::Ge, 1.0) };
         let solution = self.solution.add_constraint(row, comparison, limit).ok()?.into_solution().ok()?;
-        for (weight, parts) in self.weights.iter_mut().zip(&self.parts) {
-            *weight = parts.map_or(0.0, |[plus, minus]| solution.var_value(plus) - solution.var_value(minus));
-        }
-        Some(Self { bound: solution.var_value(self.bound_unknown), solution, ..self })
+        Some(Self {
+            weights: weights(&self.parts, &solution),
+            bound: solution.var_value(self.bound_unknown),
+            solution,
+            ..self
+        })
     }
 }
 
-fn sum<'a>(
-    parts: &'a [Option<[Variable; 2]>],
-    vector: &'a [(usize, i64)],
-) -> impl Iterator<Item = (Variable, f64)> + 'a {
-    let terms = |&(variable, tokens): &(usize, i64)| {
-        parts[variable].map(|[plus, minus]| [(plus, tokens as f64), (minus, -tokens as f64)])
-    };
-    vector.iter().filter_map(terms).flatten()
+fn weights(parts: &[[Option<Variable>; 2]], solution: &Solution) -> Vec<f64> {
+    let value = |part: Option<Variable>| part.map_or(0.0, |part| solution.var_value(part));
+    parts.iter().map(|&[plus, minus]| value(plus) - value(minus)).collect()
 }
 
-impl<'a> Separator<'a> {
-    /// Some edge leaves `kept`, which is not empty.
-    pub(super) fn new(explored: &'a Explored<'a>, kept: &Kept, device_of: &[DeviceId]) -> Result<Self, Exceeded> {
-        let (plant, variables) = (explored.plant, explored.variables()?);
+fn sum<'a>(parts: &'a [[Option<Variable>; 2]], vector: &'a Offset) -> impl Iterator<Item = (Variable, f64)> + 'a {
+    let terms = |&(variable, tokens): &(usize, i64)| {
+        parts[variable]
+            .into_iter()
+            .zip([tokens as f64, -tokens as f64])
+            .filter_map(|(part, factor)| Some((part?, factor)))
+    };
+    vector.iter().flat_map(terms)
+}
+
+impl Separator {
+    /// `kept` is over the `variables`, which are in ascending order and include every place whose tokens change.
+    pub(super) fn new(
+        net: &Net,
+        device_of: &[DeviceId],
+        variables: Vec<PlaceId>,
+        kept: Diagram,
+    ) -> Result<Self, Exceeded> {
         let entry = |(place, change): (PlaceId, i128)| {
             Some((variables.binary_search(&place).ok()?, i32::try_from(change).ok()?.into()))
         };
         let effect =
-            |transition| Some((device_of[transition], plant.net.effect(transition).map(entry).collect::<Option<_>>()?));
+            |transition| Some((device_of[transition], net.effect(transition).map(entry).collect::<Option<_>>()?));
         let effects: Vec<(DeviceId, Vec<(usize, i64)>)> =
-            plant.net.transitions().map(effect).collect::<Option<_>>().ok_or(Exceeded::Arithmetic)?;
-        let start: Vec<i64> = variables.iter().map(|&place| explored.tokens(StateId::new(0), place)).collect();
+            net.transitions().map(effect).collect::<Option<_>>().ok_or(Exceeded::Arithmetic)?;
+        let start: Vec<i64> = variables.iter().map(|&place| net.initial[place] as i64).collect();
         let row = |variable: usize| variable + if start[variable] > 0 { start.len() } else { 0 };
         let entries = effects.iter().enumerate().flat_map(|(column, (_, effect))| {
             effect.iter().map(move |&(variable, change)| (row(variable), column, change.into()))
         });
         let independent = System::new(2 * start.len(), effects.len(), entries).independent_rows()?;
         let is_basic = (0..start.len()).map(|variable| independent[row(variable)]).collect();
-        Ok(Self { explored, kept: explored.diagram(&kept.states, &variables), start, is_basic, effects, variables })
+        Ok(Self { kept, prefers_parts: false, start, is_basic, effects, variables })
     }
 
     /// A quick test that finds most pairs that no one rule can rule out: two kept markings have the same midpoint.
-    pub(super) fn straddle(&self, first: &[(usize, i64)], second: &[(usize, i64)]) -> bool {
+    pub(super) fn straddle(&self, first: &Offset, second: &Offset) -> bool {
         let mut total: Vec<i64> = self.start.iter().map(|tokens| 2 * tokens).collect();
         first.iter().chain(second).for_each(|&(variable, tokens)| total[variable] += tokens);
-        self.kept.has_pair_summing_to(&total, MIDPOINT_WORK)
+        self.kept.has_pair_summing_to(&total, MIDPOINT_WORK.max(100 * total.len()))
     }
 
     /// The cost of a weight, for a reader.
@@ -132,54 +159,83 @@ impl<'a> Separator<'a> {
             .collect()
     }
 
-    /// How a marking differs from the initial one, by variable.
-    pub(super) fn offset(&self, state: StateId) -> Vec<(usize, i64)> {
-        self.offset_of(self.variables.iter().map(|&place| self.explored.tokens(state, place)))
+    pub(super) fn offset(&self, tokens: impl Fn(PlaceId) -> i64) -> Vec<(usize, i64)> {
+        self.offset_of(self.variables.iter().copied().map(tokens))
     }
 
     pub(super) fn at_start(&self, weights: &[i64]) -> i64 {
         weights.iter().zip(&self.start).map(|(weight, tokens)| weight * tokens).sum()
     }
 
-    /// The rule `0 <= 0`, on one device. The basic variables can state every rule; `all` may state it more briefly.
-    pub(super) fn empty(&self, device: DeviceId, all: bool) -> Option<Draft> {
+    /// The lightest rule of a device that rules out all of `bad`; `None` if no rule can.
+    pub(super) fn draft<'b>(
+        &self,
+        device: DeviceId,
+        terms: Terms,
+        bad: impl Iterator<Item = &'b Offset> + Clone,
+        work: &mut usize,
+    ) -> Option<Draft> {
+        let mut choices = self.prefers_parts.then_some(Terms::OnParts).into_iter().chain([terms]);
+        choices.find_map(|terms| self.extend(self.lenient(device, terms, &[], &[])?, bad.clone(), work))
+    }
+
+    /// A rule that holds at the start and rules out `bad`, whatever that does to the kept markings. Each unit by which
+    /// one of the `spared` exceeds its bound has a price. Without either, this is `0 <= 0`.
+    pub(super) fn lenient(
+        &self,
+        device: DeviceId,
+        terms: Terms,
+        bad: &[&Offset],
+        spared: &[(Vec<(usize, i64)>, f64)],
+    ) -> Option<Draft> {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let mut unknown = |cost: i64| problem.add_var(cost as f64, (0.0, f64::INFINITY));
         let bound_unknown = unknown(0);
         let part = |variable: usize| {
-            (all || self.is_basic[variable]).then(|| [1, -1].map(|sign| unknown(self.cost(variable, sign))))
+            let is_free = |sign: i64| match terms {
+                Terms::OnParts => sign > 0 && self.start[variable] == 0,
+                Terms::Basic => self.is_basic[variable],
+                Terms::All => true,
+            };
+            [1, -1].map(|sign| is_free(sign).then(|| unknown(self.cost(variable, sign))))
         };
         let parts: Vec<_> = (0..self.variables.len()).map(part).collect();
         let foreign = self.effects.iter().filter(|(own, effect)| *own != device && !effect.is_empty());
         let rows = foreign
             .map(|(_, effect)| problem.add_constraint(sum(&parts, effect).collect::<Vec<_>>(), ComparisonOp::Le, 0.0))
             .count();
+        let excess = |offset| sum(&parts, offset).chain([(bound_unknown, -1.0)]);
+        bad.iter().for_each(|offset| problem.add_constraint(excess(offset).collect::<Vec<_>>(), ComparisonOp::Ge, 1.0));
+        for (offset, price) in spared {
+            let fine = problem.add_var(*price, (0.0, f64::INFINITY));
+            problem.add_constraint(excess(offset).chain([(fine, -1.0)]).collect::<Vec<_>>(), ComparisonOp::Le, 0.0);
+        }
         let solution = problem.solve().ok()?.into_solution().ok()?;
-        Some(Draft {
-            device,
-            solution,
-            parts,
-            bound_unknown,
-            rows,
-            weights: vec![0.0; self.variables.len()],
-            bound: 0.0,
-        })
+        let (weights, bound) = (weights(&parts, &solution), solution.var_value(bound_unknown));
+        Some(Draft { device, solution, parts, terms, bound_unknown, rows, weights, bound })
     }
 
     /// The draft changed so that it rules out all of `bad`; `None` if no rule can.
     pub(super) fn extend<'b>(
         &self,
         mut draft: Draft,
-        bad: impl Iterator<Item = &'b [(usize, i64)]> + Clone,
+        bad: impl Iterator<Item = &'b Offset> + Clone,
         work: &mut usize,
     ) -> Option<Draft> {
         // In exact arithmetic no row could enter twice. This ends the loop if rounding lets one.
         let most_rows = draft.rows + 200 + 40 * self.variables.len();
-        let mut is_sound = true;
+        let (mut is_sound, mut nudges) = (true, vec![0.0; self.variables.len()]);
+        for &(variable, _) in
+            bad.clone().flatten().filter(|entry| draft.terms == Terms::OnParts && self.start[entry.0] == 0)
+        {
+            nudges[variable] = NUDGE;
+        }
         while draft.rows < most_rows {
             if !is_sound {
                 *work += self.kept.size();
-                let highest = self.offset_of(self.kept.highest(&draft.weights).1.into_iter());
+                let nudged: Vec<f64> =
+                    draft.weights.iter().zip(&nudges).map(|(weight, nudge)| weight + nudge).collect();
+                let highest = self.offset_of(self.kept.highest(&nudged).1.into_iter());
                 if draft.excess(&highest) > TOLERANCE {
                     draft = draft.with_row(&highest, true, work)?;
                     continue;

@@ -28,7 +28,7 @@ pub(crate) enum NoRound {
 
 pub(crate) fn find_round(problem: &Problem, budget: &Budget) -> Result<Run, NoRound> {
     let net = &problem.net;
-    let never = explicit::never_enabled(net);
+    let never = explicit::never_enabled(net, &net.initial);
     if !never.is_empty() {
         return Err(NoRound::Starves(never));
     }

@@ -1,0 +1,98 @@
+//! From a net to the set of its reachable markings.
+//!
+//! A limit becomes a place, so that it bounds the net. A monitor goes the other way: its tokens are a sum of others,
+//! which a diagram would have to carry down to its level. So the net is explored without it, and the markings that
+//! break its rule are then taken out. For `a + b <= 1`, the marking `a + b` goes, with all that only it leads to.
+
+use super::forest::Outcome;
+use super::race::{self, Below};
+use super::space::SymbolicSpace;
+use crate::analysis::{Budget, Exceeded};
+use crate::net::{Bag, Inequality, Net, PlaceId, Requirements};
+
+/// Operations go down the levels by recursion.
+const STACK_PER_LEVEL: usize = 2_048;
+/// One for the diagrams, and one more for searches that run side by side.
+const THREADS: usize = 2;
+const MAX_PLACES: usize = 50_000;
+/// Finding an order, and saturating each level once, cost at least so much work for each place.
+const WORK_PER_PLACE: usize = 5_000;
+
+pub(crate) struct Exploration<'a> {
+    pub(crate) net: &'a Net,
+    pub(crate) requirements: &'a Requirements,
+    /// Places that are said to be monitors, which is checked. The net must be bounded without them.
+    pub(crate) monitors: &'a [(PlaceId, Inequality)],
+}
+
+impl<'a> Exploration<'a> {
+    pub(crate) fn new(net: &'a Net, requirements: &'a Requirements) -> Self {
+        Self { net, requirements, monitors: &[] }
+    }
+
+    /// Diagrams need a place, a fixed effect for each transition, and a first marking within the limits.
+    pub(crate) fn is_possible(&self) -> bool {
+        let net = self.net;
+        (1..=MAX_PLACES).contains(&net.place_count())
+            && net.special.values().all(|arcs| arcs.resets.is_empty())
+            && self.requirements.broken_limit(|place| net.initial[place]).is_none()
+    }
+
+    /// Asks `question` in a thread whose stack is deep enough. `work` is for the exploration and the answer together.
+    /// If that runs out, the limit is [`Exceeded::Markings`] where a list is known to be too long as well.
+    pub(crate) fn run<T: Send>(
+        &self,
+        work: usize,
+        budget: &Budget,
+        question: impl FnOnce(SymbolicSpace<'_>) -> Outcome<T> + Send,
+    ) -> Outcome<T> {
+        if !self.is_possible() || self.net.place_count() > work / WORK_PER_PLACE {
+            return Err(Exceeded::Work);
+        }
+        let answer = || {
+            let monitors = self.true_monitors();
+            let net = self.net.without_arcs_of(monitors.iter().map(|monitor| monitor.0));
+            let (bounded, slacks) = with_slacks(&net, self.requirements)?;
+            let (mut forest, mut reachable) = race::reachable(&bounded, &slacks, work, budget)?;
+            if !slacks.is_empty() {
+                (forest, reachable) = forest.projected(&reachable, |place| place.index() < net.place_count())?;
+            }
+            let mut space = SymbolicSpace::new(&net, self.requirements, forest, reachable);
+            if !monitors.is_empty() {
+                space.restrict(monitors.into_iter().map(|monitor| monitor.1.clone()).collect())?;
+            }
+            question(space)
+        };
+        // A plain thread would wait for ever on the common pool, if all of that pool's threads were waiting for it.
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(THREADS);
+        let pool = threads.stack_size((4 << 20) + STACK_PER_LEVEL * self.net.place_count()).build();
+        pool.map_err(|_| Exceeded::Memory)?.install(answer)
+    }
+
+    /// A place that loses its level must be in no rule, limit or end.
+    fn true_monitors(&self) -> Vec<&'a (PlaceId, Inequality)> {
+        let rules = self.monitors.iter().map(|monitor| &monitor.1).chain(&self.requirements.limits);
+        let weighed = rules.flat_map(Inequality::places).map(|place| place.index() + 1);
+        let first = weighed.chain(self.requirements.ends.iter().map(Vec::len)).max().unwrap_or(0);
+        self.monitors
+            .iter()
+            .filter(|(place, rule)| place.index() >= first && rule.is_kept_by(self.net, *place))
+            .collect()
+    }
+}
+
+/// The net with a place for the slack of each limit, which holds in its first marking.
+fn with_slacks(net: &Net, requirements: &Requirements) -> Outcome<(Net, Vec<Below>)> {
+    let (mut bounded, mut slacks) = (net.clone(), Vec::new());
+    for limit in &requirements.limits {
+        let place =
+            bounded.add_place(limit.slack(|place| net.initial[place].into()).try_into().map_err(|_| Exceeded::Tokens)?);
+        for transition in net.transitions() {
+            let rise = limit.rise(net, transition);
+            let side = &mut if rise > 0 { &mut bounded.pre } else { &mut bounded.post }[transition];
+            *side = side.plus(&Bag::one(place, rise.unsigned_abs().try_into().map_err(|_| Exceeded::Tokens)?))?;
+        }
+        slacks.push((place, limit.places().collect()));
+    }
+    Ok((bounded, slacks))
+}
