@@ -8,7 +8,7 @@ use super::counts::{brief, count_json, share};
 use super::names::transition_ids;
 use crate::analysis::explicit::{Trap, Trouble};
 use crate::control::Purpose;
-use crate::diagnostic::words::{count, grouped, list};
+use crate::diagnostic::words::{count, list};
 use crate::net::{PlaceId, TransitionId};
 use crate::synthesis::{AsDrawn, Freedom, Strategy};
 

@@ -6,6 +6,7 @@
 mod collapse;
 mod decide;
 mod distribution;
+mod failure;
 mod problem;
 mod proved;
 mod replay;
@@ -14,5 +15,6 @@ mod uncontrollables;
 
 pub(crate) use decide::{Effort, Method, Verdict};
 pub(crate) use distribution::Defect;
+pub(crate) use failure::Failure;
 pub(crate) use problem::Problem;
-pub(crate) use proved::{Argument, Failure, Proved, prove};
+pub(crate) use proved::{Argument, Proved, prove};

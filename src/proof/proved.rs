@@ -1,11 +1,12 @@
 //! The steps of the proof, in their order.
 
 use super::decide::{Effort, Method, Verdict};
-use super::distribution::{self, Defect};
+use super::distribution;
+use super::failure::Failure;
 use super::problem::Problem;
 use super::{collapse, situations, uncontrollables};
+use crate::analysis::Budget;
 use crate::analysis::explicit::Trap;
-use crate::analysis::{Budget, Exceeded};
 use crate::control::Controller;
 use crate::net::TransitionId;
 use crate::plant::ssp::{AgentId, SspPlant};
@@ -25,14 +26,6 @@ pub(crate) struct Argument {
     /// The net is a subnet with whole cycles as transitions, and not the closed loop itself.
     pub(crate) on_cycles: bool,
     pub(crate) method: Method,
-}
-
-#[derive(Debug)]
-pub(crate) enum Failure {
-    /// In transitions of the plant.
-    Trapped(Trap),
-    Undecided(Exceeded),
-    Malformed(Defect),
 }
 
 impl Proved {

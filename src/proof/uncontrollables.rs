@@ -2,8 +2,8 @@
 
 use super::decide::{Effort, Verdict};
 use super::distribution::Defect;
+use super::failure::Failure;
 use super::problem::Problem;
-use super::proved::Failure;
 use crate::analysis::explicit::{StateId, Stop};
 use crate::analysis::{Budget, Engine};
 use crate::control::Controller;

@@ -127,7 +127,7 @@ fn a_large_plant_without_a_controller_is_told_why() {
 #[test]
 fn too_little_memory_is_an_error_that_names_the_flag() {
     for (command, code) in [("analyze --states", "LN502"), ("synth --one-device", "LN404")] {
-        let reply = run(&format!("{command} --max-memory 1"), &line(60));
+        let reply = run(&format!("{command} --max-memory 5"), &line(60));
         let last = reply["diagnostics"].as_array().unwrap().last().unwrap();
         assert!(last["code"] == code && last["help"].as_str().unwrap().contains("--max-memory"), "{reply}");
     }

@@ -8,8 +8,8 @@ use fastrand::Rng;
 use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
-use super::events::{DONE, StepId};
 use super::forest::{Branch, END, Forest, NodeId, Outcome, Set};
+use super::steps::{DONE, StepId};
 use crate::net::Marking;
 
 type Counts = FxHashMap<NodeId, BigUint>;

@@ -1,69 +1,8 @@
-//! Transitions as chains of steps, one for each level that they touch. Equal tails are shared, and so are their results.
+//! From the transitions of a net to their steps in one forest.
 
-use rustc_hash::FxHashMap;
-
-use super::forest::Forest;
-use super::sets::MAX_TOKENS;
+use super::forest::{Forest, MAX_TOKENS};
+use super::steps::{DONE, Direction, Relation, Step, StepId};
 use crate::net::{Net, TransitionId};
-
-pub(super) type StepId = u32;
-/// What follows the last step.
-pub(super) const DONE: StepId = 0;
-
-/// It applies to the numbers of tokens from `least` to below `limit`.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Step {
-    pub(super) level: u32,
-    least: u32,
-    limit: u32,
-    change: i32,
-    pub(super) next: StepId,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Direction {
-    Forward,
-    Backward,
-    /// Keeps the markings that enable the transition.
-    Test,
-}
-
-#[derive(Default)]
-pub(super) struct Steps {
-    all: Vec<Step>,
-    /// What saturation makes of a step depends on the direction of the other steps.
-    known: FxHashMap<(Step, Direction), StepId>,
-    relations: FxHashMap<Vec<StepId>, u32>,
-}
-
-/// Some transitions in one direction.
-#[derive(Clone)]
-pub(crate) struct Relation {
-    pub(super) id: u32,
-    /// The level and the id of each first step, from the top.
-    pub(super) events: Vec<(u32, StepId)>,
-}
-
-impl Step {
-    #[inline]
-    pub(super) fn after(self, tokens: u32) -> Option<u32> {
-        (self.least..self.limit).contains(&tokens).then(|| tokens.wrapping_add_signed(self.change))
-    }
-}
-
-impl Steps {
-    #[inline]
-    pub(super) fn get(&self, id: StepId) -> Step {
-        self.all[id as usize - 1]
-    }
-
-    fn add(&mut self, step: Step, direction: Direction) -> StepId {
-        *self.known.entry((step, direction)).or_insert_with(|| {
-            self.all.push(step);
-            self.all.len() as StepId
-        })
-    }
-}
 
 /// Whether all of the net's arcs can be steps.
 pub(super) fn fit(net: &Net) -> bool {

@@ -4,10 +4,10 @@
 //! which a diagram would have to carry down to its level. So the net is explored without it, and the markings that
 //! break its rule are then taken out. For `a + b <= 1`, the marking `a + b` goes, with all that only it leads to.
 
-use super::forest::Outcome;
+use super::forest::{Forest, Outcome, Set};
 use super::race::{self, Below};
 use super::space::SymbolicSpace;
-use crate::analysis::{Budget, Exceeded};
+use crate::analysis::{Budget, Exceeded, linear};
 use crate::net::{Bag, Inequality, Net, PlaceId, Requirements};
 
 /// Operations go down the levels by recursion.
@@ -49,24 +49,29 @@ impl<'a> Exploration<'a> {
         if !self.is_possible() || self.net.place_count() > work / WORK_PER_PLACE {
             return Err(Exceeded::Work);
         }
+        let stack = (4 << 20) + STACK_PER_LEVEL * self.net.place_count();
+        if stack > budget.bytes() {
+            return Err(Exceeded::Memory);
+        }
         let answer = || {
             let monitors = self.true_monitors();
             let net = self.net.without_arcs_of(monitors.iter().map(|monitor| monitor.0));
-            let (bounded, slacks) = with_slacks(&net, self.requirements)?;
-            let (mut forest, mut reachable) = race::reachable(&bounded, &slacks, work, budget)?;
-            if !slacks.is_empty() {
-                (forest, reachable) = forest.projected(&reachable, |place| place.index() < net.place_count())?;
-            }
+            let (forest, reachable) = within_limits(&net, self.requirements, work, budget)?;
             let mut space = SymbolicSpace::new(&net, self.requirements, forest, reachable);
             if !monitors.is_empty() {
                 space.restrict(monitors.into_iter().map(|monitor| monitor.1.clone()).collect())?;
             }
             question(space)
         };
-        // A plain thread would wait for ever on the common pool, if all of that pool's threads were waiting for it.
+        // The common pool's threads may all be waiting here, so the work gets a pool of its own. A plain thread
+        // enters it, since one of theirs would take up other work while it waits, without end.
         let threads = rayon::ThreadPoolBuilder::new().num_threads(THREADS);
-        let pool = threads.stack_size((4 << 20) + STACK_PER_LEVEL * self.net.place_count()).build();
-        pool.map_err(|_| Exceeded::Memory)?.install(answer)
+        let pool = threads.stack_size(stack).build();
+        let pool = pool.map_err(|_| Exceeded::Memory)?;
+        std::thread::scope(|scope| {
+            let running = std::thread::Builder::new().spawn_scoped(scope, || pool.install(answer));
+            running.map_err(|_| Exceeded::Memory)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
     }
 
     /// A place that loses its level must be in no rule, limit or end.
@@ -78,6 +83,28 @@ impl<'a> Exploration<'a> {
             .iter()
             .filter(|(place, rule)| place.index() >= first && rule.is_kept_by(self.net, *place))
             .collect()
+    }
+}
+
+/// Several slacks make a diagram large, so a net that is bounded without its limits is tried without them first.
+fn within_limits(net: &Net, requirements: &Requirements, mut work: usize, budget: &Budget) -> Outcome<(Forest, Set)> {
+    if requirements.limits.len() > 1 && linear::pumps(net, usize::MAX).is_ok_and(|pumps| !pumps.0.contains(&true)) {
+        let share = (work / 4).min(budget.work.first_diagrams);
+        work -= share;
+        if let Ok((mut forest, all)) = race::reachable(net, &[], share, budget) {
+            forest.most_work = forest.most_work.saturating_add(work);
+            let within = requirements.limits.iter().try_fold(all, |set, limit| forest.satisfying(&set, limit))?;
+            let mut space = SymbolicSpace::new(net, requirements, forest, within.clone());
+            let reachable = space.start().and_then(|start| space.reach(&start, &within))?;
+            return Ok((space.forest, reachable));
+        }
+    }
+    let (bounded, slacks) = with_slacks(net, requirements)?;
+    let (forest, reachable) = race::reachable(&bounded, &slacks, work, budget)?;
+    if slacks.is_empty() {
+        Ok((forest, reachable))
+    } else {
+        forest.projected(&reachable, |place| place.index() < net.place_count())
     }
 }
 

@@ -14,7 +14,7 @@ use std::rc::{Rc, Weak};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::cache::Cache;
-use super::events::Steps;
+use super::steps::Steps;
 use crate::analysis::Exceeded;
 use crate::net::PlaceId;
 
@@ -26,6 +26,8 @@ pub(crate) type Outcome<T = NodeId> = Result<T, Exceeded>;
 pub(super) const EMPTY: NodeId = 0;
 /// What is below the last level.
 pub(super) const END: NodeId = 1;
+/// A node under construction has a slot for each number up to its greatest.
+pub(super) const MAX_TOKENS: u32 = 1 << 22;
 /// Unused nodes are removed once there are so many branches, and twice as many as were in use the last time.
 const FIRST_COLLECTION: usize = 4_000_000;
 /// A new node waits for memory about as long as so many branches take.

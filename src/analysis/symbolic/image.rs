@@ -3,9 +3,9 @@
 //! Each transition is applied on its first level, to every node there. Above that, the diagram is only copied. With
 //! `t: b -> c` and `a` on top, the node `a: 0 ──► x, 1 ──► y` becomes `a: 0 ──► t(x), 1 ──► t(y)`.
 
-use super::events::{DONE, Relation, StepId};
 use super::forest::{EMPTY, Forest, NodeId, Outcome, Set};
 use super::sets::{DIFFERENCE, UNION};
+use super::steps::{DONE, Relation, StepId};
 
 /// The kinds of operation in the cache, after those of saturation.
 const APPLY: u32 = 3 << 28;

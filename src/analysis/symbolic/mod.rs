@@ -10,12 +10,14 @@ mod forest;
 mod image;
 mod linear;
 mod liveness;
+mod mirror;
 mod order;
 mod race;
 mod runs;
 mod saturate;
 mod sets;
 mod space;
+mod steps;
 mod undo;
 
 pub(crate) use explore::Exploration;

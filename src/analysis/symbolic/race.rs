@@ -4,9 +4,10 @@
 //! as much until one finishes. A net with many tokens races with only a few, since the best order is mostly the same.
 //! Kanban with 200 cards is tried with 5.
 
-use super::events::{self, Direction};
+use super::events;
 use super::forest::{Forest, Outcome, Set};
 use super::order;
+use super::steps::Direction;
 use crate::analysis::{Budget, Exceeded};
 use crate::net::{Bag, Net, PlaceId};
 

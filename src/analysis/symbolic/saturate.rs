@@ -7,9 +7,9 @@
 
 use std::ops::Range;
 
-use super::events::{DONE, Relation, StepId};
-use super::forest::{EMPTY, END, Forest, NodeId, Outcome, Set};
-use super::sets::{INTERSECTION, MAX_TOKENS, UNION};
+use super::forest::{EMPTY, END, Forest, MAX_TOKENS, NodeId, Outcome, Set};
+use super::sets::{INTERSECTION, UNION};
+use super::steps::{DONE, Relation, StepId};
 use crate::analysis::Exceeded;
 
 /// The kinds of operation in the cache. The low bits hold a step or a relation.

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::forest::{Branch, EMPTY, END, Forest, NodeId, Outcome, Set};
+use super::forest::{Branch, EMPTY, END, Forest, MAX_TOKENS, NodeId, Outcome, Set};
 use crate::analysis::Exceeded;
 use crate::analysis::diagram::Diagram;
 use crate::net::{Marking, PlaceId};
@@ -13,8 +13,6 @@ use crate::net::{Marking, PlaceId};
 pub(super) const UNION: u32 = 1;
 pub(super) const INTERSECTION: u32 = 2;
 pub(super) const DIFFERENCE: u32 = 3;
-/// A node under construction has a slot for each number up to its greatest.
-pub(super) const MAX_TOKENS: u32 = 1 << 22;
 
 impl Forest {
     #[inline]

@@ -2,9 +2,9 @@
 
 use num_bigint::BigUint;
 
-use super::backward::Mirror;
-use super::events::{Direction, Relation, StepId};
-use super::forest::{Forest, Outcome, Set};
+use super::forest::{Forest, MAX_TOKENS, Outcome, Set};
+use super::mirror::Mirror;
+use super::steps::{Direction, Relation, StepId};
 use crate::net::{Bag, Inequality, Net, Requirements, TransitionId};
 
 pub(crate) struct SymbolicSpace<'a> {
@@ -103,7 +103,7 @@ impl<'a> SymbolicSpace<'a> {
     /// The reachable markings that are ends. In a closed loop, the places of control may hold anything there.
     pub(crate) fn ends(&mut self, ends: &[Vec<u64>]) -> Outcome<Set> {
         let mut all = self.forest.empty()?;
-        for end in ends.iter().filter(|end| end.iter().all(|&tokens| tokens < super::sets::MAX_TOKENS.into())) {
+        for end in ends.iter().filter(|end| end.iter().all(|&tokens| tokens < MAX_TOKENS.into())) {
             let exactly = |more: u64| Bag::collect(self.net.places().zip(end.iter().map(|tokens| tokens + more)));
             let mut test = Net::default();
             let transition = test.add_transition(exactly(0)?, Bag::default());

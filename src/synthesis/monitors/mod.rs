@@ -8,6 +8,7 @@
 
 mod across;
 mod cover;
+mod exists;
 mod explored;
 mod guards;
 mod large;

@@ -3,8 +3,8 @@
 //! Each proposal is tried before it is made. If `arrive` fills `queue` without end and `serve` takes two at a time, the
 //! place that grows gets the limit of its heaviest arc, `queue <= 2`, and under that the plant has a controller.
 
+use super::exists;
 use super::explored::Explored;
-use super::large;
 use crate::analysis::Budget;
 use crate::analysis::explicit::{Pump, Stop};
 use crate::net::{Inequality, PlaceId};
@@ -40,7 +40,7 @@ impl Trials {
             Err(Stop::Unbounded(pump)) => Some(Err(pump)),
             Err(Stop::Limit(_)) => {
                 self.markings_left = self.markings_left.saturating_sub(self.per_set.markings);
-                large::has_controller(plant, &self.per_set).map(Ok)
+                exists::by_diagrams(plant, &self.per_set).map(Ok)
             }
         }
     }

@@ -5,8 +5,8 @@
 
 use std::cmp::Reverse;
 
+use super::exists;
 use super::explored::Explored;
-use super::large;
 use crate::analysis::explicit::StateSpace;
 use crate::analysis::{Budget, linear};
 use crate::net::PlaceId;
@@ -85,9 +85,9 @@ impl Search<'_> {
         }
         if self.is_large {
             self.markings_left = self.markings_left.saturating_sub(DIAGRAM_MARKINGS);
-            let exists = large::has_controller(&richer, &self.per_set);
-            self.markings_left = if exists.is_some() { self.markings_left } else { self.markings_left / 2 };
-            return exists.filter(|&exists| !exists || richer.devices.len() == 1);
+            let answer = exists::by_diagrams(&richer, &self.per_set);
+            self.markings_left = if answer.is_some() { self.markings_left } else { self.markings_left / 2 };
+            return answer.filter(|&has_one| !has_one || richer.devices.len() == 1);
         }
         let explored = Explored::new(&richer, &self.per_set).ok();
         let spent = explored.as_ref().map_or(self.per_set.markings, |explored| explored.graph.len());

@@ -8,8 +8,8 @@
 //! firings and never by itself, so a guard that is true stays true until its device fires.
 
 use super::explored::{Explored, Kept};
+use super::prevented;
 use super::rules::{self, Found};
-use super::{cover, prevented};
 use crate::analysis::{Budget, Exceeded};
 use crate::control::{ControlPlace, Purpose};
 use crate::net::{Bag, Inequality, TransitionId};

@@ -17,7 +17,7 @@ use sets::Sets;
 
 use super::no_controller;
 use crate::analysis::symbolic::{Exploration, Outcome};
-use crate::analysis::{Budget, Engine, Exceeded};
+use crate::analysis::{Budget, Exceeded};
 use crate::control::{Controller, Purpose};
 use crate::plant::Plant;
 use crate::proof::{self, Effort};
@@ -57,15 +57,6 @@ pub(super) fn control(plant: &Plant, [first, rest]: [usize; 2], budget: &Budget)
         })
     });
     Ok(Large { markings, outcome })
-}
-
-/// Whether a controller that sees the whole plant exists; `None` if a brief look does not tell.
-pub(super) fn has_controller(plant: &Plant, budget: &Budget) -> Option<bool> {
-    (budget.engine != Engine::Explicit).then_some(())?;
-    let exploration = Exploration::new(&plant.net, &plant.requirements);
-    exploration
-        .run(2 * budget.work.brief_diagrams, budget, |space| Ok(!Sets::new(plant, space).best()?.is_empty()))
-        .ok()
 }
 
 fn search(sets: &mut Sets<'_>, markings: BigUint, budget: &Budget) -> Result<Found, Refusal> {
