@@ -42,7 +42,7 @@ fn counts_liveness_traps_and_pumps_match_the_naive_explorer() {
 }
 
 #[test]
-fn decision_diagrams_match_the_naive_explorer() {
+fn decision_diagrams_match_the_naive_explorer() -> Result<(), Exceeded> {
     let mut seen = [[0; 2]; 2];
     for (mut net, seed) in (0..2500).map(sample::net).zip(0_usize..) {
         if seed % 3 == 0 {
@@ -60,7 +60,7 @@ fn decision_diagrams_match_the_naive_explorer() {
             let run = (!dead.is_empty()).then(|| space.run_within(&dead, &all)).transpose()?;
             Ok((counts, space.trap(&Labels::each_transition(&net))?, run))
         });
-        let (counts, trap, run) = found.unwrap();
+        let (counts, trap, run) = found?;
         let dead = graph.values().filter(|edges| edges.is_empty()).count();
         assert_eq!(counts, [graph.len(), graph.values().map(Vec::len).sum(), dead].map(Into::into), "{net:?}");
         assert_eq!(trap.is_none(), sample::is_live(&net, &graph), "{net:?}");
@@ -72,13 +72,14 @@ fn decision_diagrams_match_the_naive_explorer() {
         }
     }
     assert!(seen.as_flattened().iter().all(|&count| count > 5), "by liveness and reversibility: {seen:?}");
+    Ok(())
 }
 
 #[test]
 fn a_place_counts_as_a_monitor_only_if_it_is_one() {
     let mut net = Net::default();
     let [free, busy, monitor] = [3, 0, 2].map(|tokens| net.add_place(tokens));
-    let both = Bag::collect([(free, 1), (monitor, 1)]).unwrap();
+    let both = Bag::one(free, 1).union(&Bag::one(monitor, 1));
     net.add_transition(both.clone(), Bag::one(busy, 1));
     net.add_transition(Bag::one(busy, 1), both);
     for (weight, bound) in [(1, 2), (1, 1), (1, 3), (2, 2)] {

@@ -14,6 +14,9 @@ use crate::document::labels::write_inequality;
 use crate::explain::{count_json, drawn_marking, end_advice, transition_ids, unbounded};
 use crate::net::{Inequality, Marking, Net, Requirements, TransitionId};
 
+/// Fewer are listed before decision diagrams take over.
+const WORTH_SHOWING: usize = 50_000;
+
 fn when(document: &Document, trace: &[TransitionId]) -> String {
     let steps = sequence(trace.iter().map(|&transition| document.transition(transition).shown.as_str()));
     if trace.is_empty() { "from the start".to_owned() } else { format!("after {steps}") }
@@ -31,7 +34,11 @@ pub(super) fn report(
     reply: &mut Reply,
     progress: &ProgressBar,
 ) -> Result<(), Diagnostic> {
-    let show = |markings| progress.set_message(format!("exploring: {} listed", count(markings, "marking")));
+    let show = |markings| {
+        if markings >= WORTH_SHOWING {
+            progress.set_message(format!("exploring: {} listed", count(markings, "marking")));
+        }
+    };
     let keys = document.transitions.iter().zip(0..).map(|(own, index)| own.node.optional.is_none().then_some(index));
     let requirements = &document.requirements();
     let question = Question { net, requirements, required: Labels::by_key(keys), only_count };

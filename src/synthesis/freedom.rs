@@ -6,9 +6,11 @@ use super::permissive::{self, PlantGraph};
 use crate::analysis::explicit::StateSpace;
 use crate::analysis::symbolic::Exploration;
 use crate::analysis::{Budget, Engine};
-use crate::control::Controller;
+use crate::control::{Controller, Move};
 use crate::plant::Plant;
 
+/// A net that somebody drew by hand is worth a longer attempt.
+const FEW_PLACES: usize = 100;
 const MAX_BITS: u64 = 1 << 16;
 
 #[derive(Clone, Debug)]
@@ -58,11 +60,18 @@ impl Freedom {
     }
 
     fn by_diagrams(plant: &Plant, controller: &Controller, budget: &Budget) -> Option<Self> {
-        let (work, uncontrollables) = (budget.work.brief_diagrams, Vec::from_iter(plant.uncontrollables()));
+        let is_small = plant.net.place_count() <= FEW_PLACES;
+        let work = if is_small { budget.work.first_diagrams } else { budget.work.brief_diagrams };
         let kept =
             controller.on_diagrams(plant, work, budget, |mut space| space.count_over(plant.net.place_count()))?;
+        let is_unguarded = |step: &Move| step.reads.is_empty() && step.takes.is_empty();
+        // It was proved, so nothing that is reached has to go.
+        if controller.moves.len() == plant.net.transition_count() && controller.moves.iter().all(is_unguarded) {
+            return Some(Self::new(kept.clone(), kept.clone(), kept));
+        }
+        let uncontrollables = Vec::from_iter(plant.uncontrollables());
         let freedom = Exploration::new(&plant.net, &plant.requirements).run(work, budget, |mut space| {
-            space.allow(2 * work);
+            space.allow(work);
             let best = space.best_within(&space.reachable.clone(), &plant.own_labels(), &uncontrollables)?;
             Ok(Self { kept, best: space.forest.count(&best), plant: space.markings()? })
         });

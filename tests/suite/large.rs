@@ -125,6 +125,12 @@ fn a_large_plant_without_a_controller_is_told_why() {
 }
 
 #[test]
+fn a_large_net_that_grows_is_still_told_so() {
+    let leaking = kanban(5).replace("out4 -> cards4", "out4 -> cards4 done");
+    assert_eq!(run("analyze --states", &leaking)["diagnostics"][0]["code"], "LN501");
+}
+
+#[test]
 fn too_little_memory_is_an_error_that_names_the_flag() {
     for (command, code) in [("analyze --states", "LN502"), ("synth --one-device", "LN404")] {
         let reply = run(&format!("{command} --max-memory 5"), &line(60));

@@ -56,7 +56,10 @@ impl<'a> Exploration<'a> {
         let answer = || {
             let monitors = self.true_monitors();
             let net = self.net.without_arcs_of(monitors.iter().map(|monitor| monitor.0));
-            let (forest, reachable) = within_limits(&net, self.requirements, work, budget)?;
+            // A list may yet show how the net grows, however many markings it has.
+            let may_grow =
+                |limit| if limit == Exceeded::Markings && !is_bounded(&net) { Exceeded::Work } else { limit };
+            let (forest, reachable) = within_limits(&net, self.requirements, work, budget).map_err(may_grow)?;
             let mut space = SymbolicSpace::new(&net, self.requirements, forest, reachable);
             if !monitors.is_empty() {
                 space.restrict(monitors.into_iter().map(|monitor| monitor.1.clone()).collect())?;
@@ -86,9 +89,14 @@ impl<'a> Exploration<'a> {
     }
 }
 
+/// Whatever its marking.
+fn is_bounded(net: &Net) -> bool {
+    linear::pumps(net, usize::MAX).is_ok_and(|pumps| !pumps.0.contains(&true))
+}
+
 /// Several slacks make a diagram large, so a net that is bounded without its limits is tried without them first.
 fn within_limits(net: &Net, requirements: &Requirements, mut work: usize, budget: &Budget) -> Outcome<(Forest, Set)> {
-    if requirements.limits.len() > 1 && linear::pumps(net, usize::MAX).is_ok_and(|pumps| !pumps.0.contains(&true)) {
+    if requirements.limits.len() > 1 && is_bounded(net) {
         let share = (work / 4).min(budget.work.first_diagrams);
         work -= share;
         if let Ok((mut forest, all)) = race::reachable(net, &[], share, budget) {

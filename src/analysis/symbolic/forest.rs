@@ -184,7 +184,7 @@ impl Forest {
             + self.cache.bytes()
     }
 
-    /// What is left of the limit is for a table that doubles, and for the counts of the nodes.
+    /// What is left of the limit is for a table that doubles, a mirror image, and what single operations note.
     #[cold]
     fn grow(&mut self, branches: usize) -> Outcome<()> {
         if self.node_count().is_multiple_of(NODES_PER_REPORT) {
@@ -192,7 +192,7 @@ impl Forest {
             make_room(&mut self.starts, NODES_PER_REPORT)?;
         }
         make_room(&mut self.branches, branches)?;
-        let fits = self.bytes() <= self.most_bytes / 4 * 3 && self.branches.capacity() < i32::MAX as usize;
+        let fits = self.bytes() <= self.most_bytes / 8 * 5 && self.branches.capacity() < i32::MAX as usize;
         if fits { Ok(()) } else { Err(Exceeded::Memory) }
     }
 

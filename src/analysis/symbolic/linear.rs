@@ -67,7 +67,7 @@ impl Forest {
         let position = known.partition_point(|interval| interval.1 < slack);
         if known[position].0 <= slack {
             return Ok(known[position]);
-        } else if filter.intervals > self.most_bytes / 256 {
+        } else if filter.intervals > self.most_bytes / 512 {
             return Err(Exceeded::Memory);
         }
         let (start, mut first, mut last) = (self.stack.len(), -UNBOUNDED, UNBOUNDED);

@@ -44,7 +44,7 @@ impl Reversal<'_> {
             nodes.iter().filter_map(|node| self.above.get(node)).flatten().copied().collect();
         self.target.spend(10 + 4 * branches.len())?;
         self.bytes += 100 + size_of_val(nodes.as_slice());
-        if self.bytes > self.target.most_bytes / 4 {
+        if self.bytes > self.target.most_bytes / 2 {
             return Err(Exceeded::Memory);
         }
         branches.sort_unstable();
@@ -63,11 +63,14 @@ impl Forest {
     /// The same set in a forest that has the levels the other way round.
     pub(super) fn mirrored(&self, set: &Set, target: &mut Self) -> Outcome<Set> {
         let mut above: FxHashMap<NodeId, Vec<Branch>> = FxHashMap::default();
+        let mut bytes = 0;
         for node in self.layers(set).into_iter().flatten() {
             target.spend(2 * self.of(node).len())?;
+            bytes += 80 + 2 * size_of_val(self.of(node));
+            (bytes <= target.most_bytes / 2).then_some(()).ok_or(Exceeded::Memory)?;
             self.of(node).iter().for_each(|&(tokens, child)| above.entry(child).or_default().push((tokens, node)));
         }
-        let mut reversal = Reversal { above, images: FxHashMap::default(), bytes: 0, target };
+        let mut reversal = Reversal { above, images: FxHashMap::default(), bytes, target };
         let root = if set.is_empty() { Ok(EMPTY) } else { reversal.image(vec![END]) };
         target.set(root)
     }

@@ -63,9 +63,10 @@ pub(super) fn control(plant: &Plant, exploring: &Budget, budget: &Budget) -> Res
         }
         _ => {}
     }
-    let mut listed = || {
-        let mut space = std::mem::replace(&mut space, StateSpace::under(net, &plant.requirements));
-        space.run(exploring, &|_| ()).map_err(stopped).and_then(|()| by_list(plant, space, budget))
+    drop(space);
+    let listed = || {
+        let space = StateSpace::under(net, &plant.requirements).finished(exploring).map_err(stopped)?;
+        by_list(plant, space, budget)
     };
     if !has_diagrams {
         return listed();
