@@ -57,7 +57,7 @@ impl Question<'_> {
                     is_too_long.store(true, Ordering::Relaxed);
                     space.allow(budget.work.diagrams);
                 }
-                self.by_diagrams(space, markings, !limits.is_empty())
+                self.by_diagrams(space, markings, !limits.is_empty(), budget)
             })
         };
         let last = || symbolic(budget.work.diagrams).map_err(|limit| Stop::Limit(limit.of_diagrams()));
@@ -132,11 +132,21 @@ impl Question<'_> {
         Ok(survey)
     }
 
+    /// The search back to the start can cost ten times the count, where a few markings may do.
+    fn is_live_by_stubborn_sets(&self, budget: &Budget) -> bool {
+        let reduced = || StateSpace::reduced(self.net).finished(&budget.for_net(self.net, budget.work.brief_proof));
+        budget.engine == Engine::Auto
+            && self.net.is_plain()
+            && reduced()
+                .is_ok_and(|mut space| matches!(space.liveness(&Labels::each_transition(self.net)), Liveness::Live))
+    }
+
     fn by_diagrams(
         &self,
         mut space: SymbolicSpace<'_>,
         markings: BigUint,
         is_cut_off: bool,
+        budget: &Budget,
     ) -> Result<Survey, Exceeded> {
         let mut survey = Survey { markings, is_cut_off, ..Survey::default() };
         if self.only_count {
@@ -153,7 +163,9 @@ impl Question<'_> {
         if is_cut_off {
             return Ok(survey);
         }
-        survey.trap = space.trap(&Labels::each_transition(self.net))?;
+        if !dead.is_empty() || !self.is_live_by_stubborn_sets(budget) {
+            survey.trap = space.trap(&Labels::each_transition(self.net))?;
+        }
         survey.only_stop =
             space.forest.pick(&dead).filter(|stop| survey.dead_markings == BigUint::from(1_u8) && self.is_stop(stop));
         let ends = self.ends(&survey.only_stop);
