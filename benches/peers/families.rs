@@ -77,6 +77,43 @@ impl Family {
         net
     }
 
+    /// Agents of two or three jobs that are wired at random, with just the stock that one hidden round needs.
+    pub fn irregular(agents: usize, seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed);
+        type Arcs = Vec<(String, i64)>;
+        let mut jobs: Vec<(usize, u8, Arcs)> = Vec::new();
+        for agent in 0..agents {
+            for job in 0..random.u8(2..=3) {
+                jobs.push((
+                    agent,
+                    job,
+                    (0..random.u8(1..=3)).map(|_| (format!("b{agent}_{}", random.u8(..2)), -1)).collect(),
+                ));
+            }
+        }
+        let mut outputs: Arcs = jobs.iter().flat_map(|job| &job.2).map(|arc| (arc.0.clone(), 1)).collect();
+        random.shuffle(&mut outputs);
+        random.shuffle(&mut jobs);
+        let mut levels: BTreeMap<String, [i64; 2]> = BTreeMap::new();
+        for (_, _, arcs) in &mut jobs {
+            arcs.extend(outputs.split_off(outputs.len() - arcs.len()));
+            for (buffer, change) in arcs.iter() {
+                let [now, lowest] = levels.entry(buffer.clone()).or_default();
+                *now += change;
+                *lowest = *now.min(lowest);
+            }
+            arcs.sort_unstable();
+        }
+        jobs.sort_unstable();
+        let mut net = Self::default();
+        for (agent, job, arcs) in &jobs {
+            let weighted = arcs.chunk_by(PartialEq::eq).map(|same| (same[0].0.as_str(), same[0].1 * same.len() as i64));
+            net.job(&format!("s{agent}"), &format!("job{job}"), &weighted.collect::<Vec<_>>());
+        }
+        net.known.extend(levels.into_iter().map(|(buffer, [_, lowest])| (buffer, lowest.unsigned_abs())));
+        net
+    }
+
     /// One line with two ways through each stage, and two finishes.
     pub fn routes(stages: usize) -> Self {
         let mut net = Self::default();

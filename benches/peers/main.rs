@@ -25,6 +25,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const LIVENET: &str = env!("CARGO_BIN_EXE_livenet");
 const RUNS: usize = 5;
+const SEEDS: u64 = 100;
 const TABLES: [&str; 5] = ["monitors", "synthesis", "states", "large", "semiflows"];
 
 struct Measure {
@@ -102,13 +103,14 @@ fn synthesis(folder: &Path) -> Result<()> {
     println!(
         "\n| `synth`, 10,000 agents | File | xmllint | livenet | Ratio | Memory | 1,000 agents | Growth |\n|---|--:|--:|--:|--:|--:|--:|--:|"
     );
-    for (name, family) in [("products", Family::products as fn(usize) -> Family), ("assembly", Family::assembly)] {
+    let irregular: fn(usize) -> Family = |agents| Family::irregular(agents, 1);
+    for (name, family) in
+        [("products", Family::products as _), ("assembly", Family::assembly as _), ("irregular", irregular)]
+    {
         for labelled in [true, false] {
             let (small, large) = (synth(family(1_000), labelled)?, synth(family(10_000), labelled)?);
-            let (peer, size) = (
-                measure(folder, RUNS, "xmllint", "--stream --noout net.pnml")?,
-                fs::metadata(folder.join("net.pnml"))?.len(),
-            );
+            let (peer, size) =
+                (measure(folder, RUNS, "xmllint", "--noout net.pnml")?, fs::metadata(folder.join("net.pnml"))?.len());
             println!(
                 "| {name}, {} | {} MB | {:.2} s | {:.2} s | {:.1} | {:.0} MiB | {:.2} s | {:.1} |",
                 if labelled { "labelled" } else { "unlabelled" },
@@ -121,6 +123,16 @@ fn synthesis(folder: &Path) -> Result<()> {
                 large.seconds / small.seconds
             );
         }
+    }
+    println!("\n| `synth`, irregular, {SEEDS} seeds | Median | Slowest |\n|---|--:|--:|");
+    for agents in [8, 10, 14, 30] {
+        let once = |seed| {
+            fs::write(folder.join("net.pnml"), Family::irregular(agents, seed).pnml(true)?)?;
+            Ok(measure(folder, 1, LIVENET, "synth net.pnml")?.seconds)
+        };
+        let mut seconds: Vec<f64> = (1..=SEEDS).map(once).collect::<Result<_>>()?;
+        seconds.sort_by(f64::total_cmp);
+        println!("| {agents} agents | {:.2} s | {:.2} s |", seconds[seconds.len() / 2], seconds[seconds.len() - 1]);
     }
     println!("\n| `synth`, routes | Time |\n|---|--:|");
     [200, 800, 3_200, 12_800].into_iter().try_for_each(|stages| {

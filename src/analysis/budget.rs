@@ -20,14 +20,19 @@ pub(crate) struct Budget {
 /// The work of the searches that have a fallback. An exploration's work is its markings times the net's nodes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Work {
-    /// Explorations for a proof: the first, which costs next to nothing, and one that is a real attempt.
+    /// Explorations for a proof: the first, which costs next to nothing, and real attempts with and without stubborn sets.
     pub(crate) brief_proof: usize,
+    pub(crate) reduced_proof: usize,
     pub(crate) proof: usize,
     /// The exploration for a shortest counterexample, when a longer one is known.
     pub(crate) shortest_trap: usize,
+    /// The exploration from where a random walk ends.
+    pub(crate) after_walk: usize,
     /// Looks at transitions, in the proof's replay of a round and in the guided search for one.
     pub(crate) replay: usize,
     pub(crate) guided_round: usize,
+    /// Levels looked at for one timetable, per firing in it.
+    pub(crate) timetable_per_firing: usize,
     /// Explorations for a round: with stubborn sets, and with cycles as steps that may yet be taken apart.
     pub(crate) reduced_round: usize,
     pub(crate) coarse_round: usize,
@@ -35,12 +40,16 @@ pub(crate) struct Work {
     pub(crate) token_sets: usize,
     pub(crate) token_set: usize,
     pub(crate) token_markings: usize,
+    /// The markings of those sets for which a search finds no controller.
+    pub(crate) advice_markings: usize,
     /// The largest plant that `permissive` searches, in markings and as an exploration.
     pub(crate) permissive_markings: usize,
     pub(crate) permissive_plant: usize,
-    /// Edges that `permissive` looks at: for the freest controller, for one that merely exists, and per marking.
+    /// Edges that `permissive` looks at: for the freest controller, for one that merely exists, to try advice,
+    /// and per marking.
     pub(crate) full_search: usize,
     pub(crate) short_search: usize,
+    pub(crate) advice_search: usize,
     pub(crate) search_per_marking: usize,
     /// For `monitors`: merging and lightening the rules, and the search for what distributed ones can keep.
     pub(crate) fewest_monitors: usize,
@@ -55,7 +64,9 @@ pub(crate) struct Work {
     /// Explorations of the plant and of the closed loop for the freedom kept, which must not hold up a large plant.
     pub(crate) freedom: usize,
     pub(crate) kept_markings: usize,
-    /// Branches of decision diagrams looked at: where something else can take over, before a long exploration, and in all.
+    /// Branches of decision diagrams looked at: for a figure that is nice to have, where something else can take over,
+    /// before a long exploration, and in all.
+    pub(crate) glance_diagrams: usize,
     pub(crate) brief_diagrams: usize,
     pub(crate) first_diagrams: usize,
     pub(crate) diagrams: usize,
@@ -72,19 +83,24 @@ impl Budget {
         };
         let work = Work {
             brief_proof: 2_000_000,
+            reduced_proof: scaled(60_000_000),
             proof: scaled(60_000_000),
             shortest_trap: scaled(8_000_000),
+            after_walk: 300_000,
             replay: scaled(50_000_000),
             guided_round: scaled(20_000_000),
+            timetable_per_firing: scaled(100_000),
             reduced_round: scaled(30_000_000),
             coarse_round: scaled(60_000_000),
             token_sets: scaled(1_000_000),
             token_set: scaled(10_000_000),
             token_markings: scaled(200_000),
+            advice_markings: scaled(10_000),
             permissive_markings: scaled(30_000),
             permissive_plant: scaled(4_000_000),
             full_search: scaled(330_000_000),
             short_search: scaled(30_000_000),
+            advice_search: scaled(1_200_000),
             search_per_marking: scaled(1_500_000),
             fewest_monitors: scaled(60_000_000),
             across_devices: scaled(100_000_000),
@@ -94,6 +110,7 @@ impl Budget {
             hint_search: 6_000_000,
             freedom: scaled(24_000_000),
             kept_markings: scaled(60_000_000),
+            glance_diagrams: scaled(1_000_000),
             brief_diagrams: scaled(10_000_000),
             first_diagrams: scaled(60_000_000),
             fewer_rules: scaled(500_000_000),
@@ -102,6 +119,13 @@ impl Budget {
         let is_hurried = limits.engine == Engine::Auto && limits.markings < FEW_MARKINGS;
         let engine = if is_hurried { Engine::Explicit } else { limits.engine };
         Self { markings: limits.markings, semiflows: limits.semiflows, memory_mib: limits.memory_mib, engine, work }
+    }
+
+    /// For a net in which stubborn sets and diagrams are dear and seldom help, where something else can take over.
+    pub(crate) fn for_wide_net(&self) -> Self {
+        let brief_diagrams =
+            if self.engine == Engine::Symbolic { self.work.brief_diagrams } else { self.work.glance_diagrams };
+        Self { work: Work { reduced_proof: self.work.reduced_proof / 10, brief_diagrams, ..self.work }, ..*self }
     }
 
     pub(crate) fn bytes(&self) -> usize {

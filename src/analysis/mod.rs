@@ -5,6 +5,7 @@ pub(crate) mod diagram;
 pub(crate) mod explicit;
 mod limits;
 pub(crate) mod linear;
+pub(crate) mod ratios;
 pub(crate) mod survey;
 pub(crate) mod symbolic;
 

@@ -44,11 +44,11 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
             reply.put("devices", devices);
             reply.put("labels", labels_json(&model.drawn));
         }
-        if !error.extra_tokens().is_empty() {
-            reply.put(
-                "extra_tokens",
-                error.extra_tokens().iter().map(|(id, tokens)| (id.clone(), json!(tokens))).collect::<Map<_, _>>(),
-            );
+        if error.has_remedy() {
+            let by_id =
+                |own: &[(String, u64)]| own.iter().map(|(id, count)| (id.clone(), json!(count))).collect::<Map<_, _>>();
+            reply.put("extra_tokens", by_id(error.extra_tokens()));
+            reply.put("raised_capacities", by_id(error.raised_capacities()));
             reply.put("extra_tokens_are_fewest", error.fewest);
         }
     })?;
@@ -66,6 +66,7 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
         reply.put("as_drawn", controlled.as_drawn_json());
         reply.put("strategy", controlled.strategy_json());
         reply.put("monitors", controlled.monitors_json());
+        reply.put("ties", controlled.ties_json());
         reply.put("proof", controlled.proof_json());
         reply.put("freedom", controlled.freedom().map(|freedom| freedom.json()));
         reply.put("files", paths);
@@ -124,6 +125,7 @@ fn summarise(controlled: &ControlledPlant, reply: &mut Reply) {
             ),
         );
     }
+    reply.rows("ties", controlled.tie_lines());
     reply.row("added", controlled.additions_sentence());
     reply.row("proof", controlled.proof_sentence());
     if let Some(freedom) = controlled.freedom() {

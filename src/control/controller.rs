@@ -37,6 +37,8 @@ pub(crate) struct Controller {
     pub(crate) moves: Vec<Move>,
     /// Per device that is an agent, whether the proof should try to take its cycles as single steps.
     pub(crate) whole_cycles: Vec<bool>,
+    /// Whether it should then try its rules of reduction.
+    pub(crate) invites_reduction: bool,
 }
 
 impl Move {
@@ -59,6 +61,7 @@ impl Controller {
             places: Vec::new(),
             moves: Vec::new(),
             whole_cycles: vec![false; plant.devices.len()],
+            invites_reduction: false,
         }
     }
 

@@ -6,6 +6,7 @@ mod machine;
 mod program;
 mod purpose;
 mod recovery;
+mod throughput;
 
 pub(crate) use bounds::{MAX_LEVEL, TooLarge, WRAP, bounds};
 pub(crate) use controller::{ControlPlace, Controller, Move};
@@ -13,3 +14,4 @@ pub(crate) use machine::Machine;
 pub(crate) use program::{Changes, Program, Rule, Signal, Unit, Way};
 pub(crate) use purpose::{Firings, Purpose};
 pub(crate) use recovery::{Branch, Level, Recovery};
+pub(crate) use throughput::throughput;

@@ -24,9 +24,15 @@ pub(crate) enum Purpose {
     /// How often a cycle may still start, and how often it has finished towards a refill.
     Quota(CycleName),
     Finished(CycleName),
-    /// A weighted count of firings, which stays between 0 and `most`. Its device's counts are numbered from 1.
+    /// In a batch, which goes by its first cycle: how many of its cycles are not due, so that it is full between batches.
+    Batch(CycleName),
+    /// How often a cycle is still due in the batch that is open, with the `inputs` that are set aside for each time.
+    Due {
+        cycle: CycleName,
+        inputs: Bag,
+    },
+    /// A weighted count of firings, which stays between 0 and `most`.
     Count {
-        number: usize,
         steps: Vec<(Firings, i64)>,
         most: u64,
     },
@@ -69,6 +75,10 @@ impl Purpose {
         matches!(self, Self::Turn(_) | Self::Taken(_) | Self::Slot(..))
     }
 
+    pub(crate) fn is_batch(&self) -> bool {
+        matches!(self, Self::Batch(_) | Self::Due { .. })
+    }
+
     pub(crate) fn is_quota(&self) -> bool {
         matches!(self, Self::Quota(_) | Self::Finished(_))
     }
@@ -89,9 +99,11 @@ impl Purpose {
             Self::Slot(cycle, number) => Self::Slot(part.cycle(cycle), number),
             Self::Quota(cycle) => Self::Quota(part.cycle(cycle)),
             Self::Finished(cycle) => Self::Finished(part.cycle(cycle)),
-            Self::Count { number, mut steps, most } => {
+            Self::Batch(cycle) => Self::Batch(part.cycle(cycle)),
+            Self::Due { cycle, inputs } => Self::Due { cycle: part.cycle(cycle), inputs: inputs.renamed(rename) },
+            Self::Count { mut steps, most } => {
                 steps.iter_mut().for_each(|(firings, _)| firings.transition = part.transitions[firings.transition]);
-                Self::Count { number, steps, most }
+                Self::Count { steps, most }
             }
             Self::Monitor(rule) => Self::Monitor(rule.renamed(rename)),
             Self::Room { place, most } => Self::Room { place: part.places[place], most },

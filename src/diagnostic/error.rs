@@ -9,6 +9,7 @@ use super::{Diagnostic, Source};
 pub struct Error {
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) extra_tokens: Vec<(String, u64)>,
+    pub(crate) raised_capacities: Vec<(String, u64)>,
     /// No smaller total of extra tokens would do.
     pub(crate) fewest: bool,
 }
@@ -28,11 +29,20 @@ impl Error {
     pub fn extra_tokens(&self) -> &[(String, u64)] {
         &self.extra_tokens
     }
+
+    /// Ids of places, with the capacities that they need as well, or instead.
+    pub fn raised_capacities(&self) -> &[(String, u64)] {
+        &self.raised_capacities
+    }
+
+    pub(crate) fn has_remedy(&self) -> bool {
+        !self.extra_tokens.is_empty() || !self.raised_capacities.is_empty()
+    }
 }
 
 impl From<Vec<Diagnostic>> for Error {
     fn from(diagnostics: Vec<Diagnostic>) -> Self {
-        Self { diagnostics, extra_tokens: Vec::new(), fewest: false }
+        Self { diagnostics, extra_tokens: Vec::new(), raised_capacities: Vec::new(), fewest: false }
     }
 }
 

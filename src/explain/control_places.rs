@@ -1,12 +1,9 @@
 //! The name and the meaning of each kind of control place.
 
 use super::names::Names;
-use crate::control::{ControlPlace, Firings, Purpose};
+use super::tallies::{self, parity};
+use crate::control::{ControlPlace, Purpose};
 use crate::net::Inequality;
-
-fn parity(is_odd: bool) -> &'static str {
-    if is_odd { "odd" } else { "even" }
-}
 
 /// It may still clash with another name. `monitors` counts those that have been named.
 pub(super) fn name(names: Names<'_>, place: &ControlPlace, monitors: &mut usize) -> String {
@@ -27,7 +24,9 @@ pub(super) fn name(names: Names<'_>, place: &ControlPlace, monitors: &mut usize)
         Purpose::Room { place, .. } => format!("{}_room", names.place(place).shown),
         Purpose::Never(transition) => format!("{}_never", names.transition(transition).shown),
         Purpose::Permit(_) => format!("permit_{}", names.device(place.owner)),
-        Purpose::Count { number, .. } => format!("{}_count{number}", names.device(place.owner)),
+        Purpose::Batch(cycle) => format!("batch_{}", names.cycle(cycle)),
+        Purpose::Due { cycle, .. } => format!("due_{}", names.cycle(cycle)),
+        Purpose::Count { ref steps, .. } => tallies::name(names, steps),
         Purpose::Parity { transition, is_odd } => format!("{}_{}", names.transition(transition).shown, parity(is_odd)),
     }
 }
@@ -60,13 +59,11 @@ pub(super) fn meaning(names: Names<'_>, place: &ControlPlace, rule: impl Fn(&Ine
             let users: Vec<&str> = users.iter().map(|&user| names.transition(user).shown.as_str()).collect();
             format!("permits at {}, for {}", names.device(place.owner), users.join(" or "))
         }
-        Purpose::Count { ref steps, .. } => {
-            let term = |&(Firings { transition, only_odd }, step): &(Firings, i64)| {
-                let which = only_odd.map_or(String::new(), |is_odd| format!("each {} ", parity(is_odd)));
-                format!("{step:+} on {which}{}", names.transition(transition).shown)
-            };
-            format!("counts {}", steps.iter().map(term).collect::<Vec<_>>().join(", "))
+        Purpose::Batch(cycle) => format!("at {} while no batch with {} is open", place.tokens, names.cycle(cycle)),
+        Purpose::Due { cycle, .. } => {
+            format!("cycles of {} that the open batch still needs, with their inputs set aside", names.cycle(cycle))
         }
+        Purpose::Count { ref steps, .. } => tallies::meaning(names, steps, place.tokens),
         Purpose::Parity { transition, is_odd } => {
             format!("{} has fired an {} number of times", names.transition(transition).shown, parity(is_odd))
         }

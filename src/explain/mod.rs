@@ -12,8 +12,11 @@ mod proof;
 mod refusal;
 mod requirements;
 mod rules;
+mod stock;
 mod subnets;
 mod summary;
+mod tallies;
+mod ties;
 
 pub(crate) use agents::{Cycle, agents_json, cycles, devices_json};
 pub(crate) use controlled::ControlledPlant;

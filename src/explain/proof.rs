@@ -17,14 +17,16 @@ impl Method {
             Self::JoinFree => "join-free marking",
             Self::Symbolic => "decision diagrams",
             Self::Replay { .. } => "replay",
+            Self::Rules { .. } => "reduction rules",
         }
     }
 
-    /// Markings explored, or firings made.
+    /// Markings explored, firings made, or cycles removed.
     fn size(self) -> u64 {
         match self {
             Self::Exploration { markings } | Self::Reduced { markings } => markings as u64,
             Self::ChoiceFree { firings } | Self::Replay { firings } => firings,
+            Self::Rules { removed } => removed as u64,
             Self::JoinFree | Self::Symbolic => 0,
         }
     }
@@ -37,6 +39,7 @@ impl Method {
             Self::ChoiceFree { .. } => format!("firing one period of a choice-free net ({})", count(size, "firing")),
             Self::JoinFree => "counting the tokens of a join-free net".to_owned(),
             Self::Symbolic => "a decision diagram of all markings".to_owned(),
+            Self::Rules { .. } => format!("rules that remove {}", count(size, "cycle")),
             Self::Replay { .. } => format!("replaying prefix and round ({})", count(size, "firing")),
         }
     }
@@ -77,6 +80,7 @@ impl ControlledPlant {
                     argument["markings"] = markings.into()
                 }
                 Method::ChoiceFree { firings } | Method::Replay { firings } => argument["firings"] = firings.into(),
+                Method::Rules { removed } => argument["removed"] = removed.into(),
                 Method::JoinFree | Method::Symbolic => {}
             }
             argument

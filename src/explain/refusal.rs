@@ -2,17 +2,18 @@
 
 use super::names::Names;
 use super::requirements;
+use super::stock::{advice, with_tokens};
 use crate::analysis::Budget;
 use crate::analysis::explicit::{Trap, Trouble};
-use crate::diagnostic::words::{count, list, quoted};
+use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Error, MAX_FAULTS};
 use crate::document::Document;
 use crate::document::labels::{self, Claim};
-use crate::net::{PlaceId, TransitionId};
+use crate::net::TransitionId;
 use crate::plant::ssp::AgentId;
 use crate::plant::{Numbering, Plant};
 use crate::proof::Defect;
-use crate::synthesis::{ExtraTokens, Obstacle, Refusal, Remedy, Strategy};
+use crate::synthesis::{Obstacle, Refusal, Remedy, Strategy};
 
 const USE_AUTO: &str = "leave out `--strategy`, so that each subnet gets the first strategy that proves live";
 const REDRAW: &str = "make an earlier step controllable, or let every outcome return the tokens that it took";
@@ -29,11 +30,12 @@ pub(crate) fn refusal(
     let of_part = |(part, refusal): &(Numbering, Refusal)| for_part(names.in_part(part), refusal, strategy, budget);
     let about_end = requirements::about_end(names, refusals).map(Error::from);
     let errors: Vec<Error> = about_end.into_iter().chain(refusals.iter().map(of_part)).collect();
-    let mends_all = errors.iter().all(|error| !error.extra_tokens.is_empty());
-    let mut whole = Error { diagnostics: Vec::new(), extra_tokens: Vec::new(), fewest: mends_all };
+    let mends_all = errors.iter().all(Error::has_remedy);
+    let mut whole = Error { fewest: mends_all, ..Vec::new().into() };
     for error in errors {
         whole.diagnostics.extend(error.diagnostics);
         whole.extra_tokens.extend(error.extra_tokens.into_iter().filter(|_| mends_all));
+        whole.raised_capacities.extend(error.raised_capacities.into_iter().filter(|_| mends_all));
         whole.fewest &= error.fewest;
     }
     whole.diagnostics.truncate(MAX_FAULTS);
@@ -116,7 +118,7 @@ fn for_part(names: Names<'_>, refusal: &Refusal, strategy: Strategy, budget: &Bu
             let task = "whether a controller keeps this plant live is undecided";
             let mut diagnostic = Diagnostic::exceeded(Code::Undecided, task, *limit, budget);
             if !sufficient.is_empty() {
-                diagnostic.0.help += &format!(", or add {}, which is sufficient", additions(names, sufficient));
+                diagnostic.0.help += &format!(", or {}, which is sufficient", advice(names, sufficient));
             }
             diagnostic.at(names.document.span, "this net")
         }
@@ -182,26 +184,6 @@ fn starved(names: Names<'_>, transitions: &[TransitionId]) -> Diagnostic {
         format!("no controller exists for this marking: whatever is held back, {} {verb}", names.list(transitions));
     Diagnostic::new(Code::NoController, message)
         .at_each(transitions.iter().take(2).map(|&transition| (names.transition(transition).span, "starves")))
-}
-
-fn additions(names: Names<'_>, tokens: &[(PlaceId, u64)]) -> String {
-    list(
-        tokens
-            .iter()
-            .map(|&(place, more)| format!("{} to {}", count(more, "token"), quoted(&names.place(place).shown))),
-    )
-}
-
-/// The extra tokens, if there are any, take the place of the diagnostic's help.
-fn with_tokens(names: Names<'_>, diagnostic: Diagnostic, extra: Option<&ExtraTokens>) -> Error {
-    let Some(ExtraTokens { tokens, is_fewest }) = extra else { return diagnostic.into() };
-    let claim = if *is_fewest { "no fewer will do" } else { "that is sufficient, but may not be the fewest" };
-    let label =
-        |&(place, more): &(PlaceId, u64)| (names.place(place).span, format!("add {} here", count(more, "token")));
-    let diagnostic =
-        diagnostic.at_each(tokens.iter().map(label)).with_help(format!("add {}; {claim}", additions(names, tokens)));
-    let extra_tokens = tokens.iter().map(|&(place, more)| (names.place(place).id.clone(), more)).collect();
-    Error { diagnostics: vec![diagnostic], extra_tokens, fewest: *is_fewest }
 }
 
 fn no_round(names: Names<'_>, starving: &[TransitionId], trap: &Trap, remedy: &Remedy) -> Error {

@@ -55,14 +55,15 @@ impl ControlledPlant {
         json!({"requested": self.requested, "used": self.strategies(), "parts": self.subnets().map(NamedSubnet::json).collect::<Value>()})
     }
 
-    /// One for each part in which the strategy that was asked for could not run.
+    /// One for each subnet in which the strategy that was asked for could not run.
     pub(crate) fn fallback_warnings(&self) -> impl Iterator<Item = Diagnostic> {
-        let fell_back =
-            |subnet: &NamedSubnet<'_>| matches!(subnet.control.rejected.first(), Some((_, Reason::TooLargeToSearch)));
-        self.subnets().filter(fell_back).take(MAX_FAULTS).map(|NamedSubnet { names, .. }| {
-            let agent = AgentId::new(0);
+        let fell_back = |subnet: &NamedSubnet<'_>| {
+            subnet.control.rejected.iter().any(|(_, why)| matches!(why, Reason::TooLargeToSearch))
+        };
+        self.subnets().filter(fell_back).take(MAX_FAULTS).map(|NamedSubnet { names, control, .. }| {
+            let agent = control.agents.first().copied().unwrap_or(AgentId::new(0));
             let message = format!(
-                "the plant around agent {} is too large for `permissive`, so it falls back to `auto`",
+                "the plant around agent {} is too large for the search of `permissive`, and gains nothing part by part, so it falls back to `auto`",
                 quoted(names.agent(agent))
             );
             Diagnostic::new(Code::FellBack, message)
@@ -96,6 +97,15 @@ impl<'a> NamedSubnet<'a> {
         let (shown, more) = control.turn_orders.split_at(control.turn_orders.len().min(TURN_ORDERS_SHOWN));
         lines.extend(shown.iter().map(|order| format!("turns: {}", self.turn_order(order))));
         lines.extend((!more.is_empty()).then(|| format!("and {}", count(more.len(), "more turn order"))));
+        let cycles = |cycles: &[CycleName]| list(cycles.iter().map(|&cycle| names.cycle(cycle)));
+        let stand_in = |&[own, other]: &[CycleName; 2]| format!("{} for {}", names.cycle(own), names.cycle(other));
+        let details = [
+            ("tried again, on the same turn, after an outcome that makes nothing", cycles(&control.retried)),
+            ("may take another's turn", list(control.stand_ins.iter().map(stand_in))),
+            ("free to run at any time", cycles(&control.free)),
+            ("batches, whose inputs stay set aside until each cycle has run", list(self.batches())),
+        ];
+        lines.extend(details.into_iter().filter(|line| !line.1.is_empty()).map(|(what, who)| format!("{what}: {who}")));
         lines
     }
 
@@ -118,7 +128,36 @@ impl<'a> NamedSubnet<'a> {
         if !control.turn_orders.is_empty() {
             part["turns"] = control.turn_orders.iter().map(|order| self.turn_order(order)).collect();
         }
+        for (key, cycles) in [("retried", &control.retried), ("free", &control.free)] {
+            if !cycles.is_empty() {
+                part[key] = cycles.iter().map(|&cycle| names.cycle(cycle)).collect();
+            }
+        }
+        if !control.batches.is_empty() {
+            part["batches"] = self.batches().collect();
+        }
         part
+    }
+
+    /// The members of each turn order that ties them together.
+    pub(super) fn tied_cycles(self) -> impl Iterator<Item = Vec<String>> {
+        self.control.turn_orders.iter().filter(|order| order.is_tie).map(move |order| {
+            let mut members: Vec<String> = order.round.iter().map(|slot| self.names.cycle(slot.0)).collect();
+            members.sort_unstable();
+            members.dedup();
+            members
+        })
+    }
+
+    fn batches(self) -> impl Iterator<Item = String> {
+        let sum = move |batch: &Vec<(CycleName, u64)>| {
+            batch.iter().map(|own| self.repeated(own)).collect::<Vec<_>>().join(" + ")
+        };
+        self.control.batches.iter().map(sum)
+    }
+
+    fn repeated(self, &(cycle, times): &(CycleName, u64)) -> String {
+        if times == 1 { self.names.cycle(cycle) } else { format!("{}*{times}", self.names.cycle(cycle)) }
     }
 
     /// Those of a whole part, or those on which a subnet's agents run.
@@ -142,9 +181,7 @@ impl<'a> NamedSubnet<'a> {
     }
 
     fn turn_order(self, order: &TurnOrder) -> String {
-        let word = |&(cycle, times): &(CycleName, u64)| {
-            if times == 1 { self.names.cycle(cycle) } else { format!("{}*{times}", self.names.cycle(cycle)) }
-        };
+        let word = |slot| self.repeated(slot);
         let [lead_in, round] = [&order.lead_in, &order.round]
             .map(|slots| sequence(slots.iter().map(word).collect::<Vec<_>>().iter().map(String::as_str)));
         match (lead_in.is_empty(), round.is_empty()) {
@@ -178,7 +215,7 @@ impl<'a> NamedSubnet<'a> {
                 quoted_list(cycles.iter().map(|&cycle| names.cycle(cycle)))
             ),
             Reason::QuotasTooLarge => "its counters would pass 64 bits",
-            Reason::TooLargeToSearch => "the plant is too large to search",
+            Reason::TooLargeToSearch => "the plant is too large to search, and this subnet gains nothing part by part",
             Reason::NoDistributedMonitors => "none were found that each device can keep alone, not even with a permit",
             Reason::TooLargeToExplore => "the plant has more markings than `--max-markings` allows for",
             Reason::NothingFreer => "the search found nothing freer",

@@ -79,8 +79,12 @@ impl ControlledPlant {
         waits.sort_unstable();
         waits.dedup();
         let phrase = |same: &[(PlaceId, PlaceId, &str)]| {
-            let lacking: Vec<String> =
-                same.iter().take(4).map(|&(_, place, how)| [self.place_name(place), how].concat()).collect();
+            let awaited = |&(_, place, how): &(PlaceId, PlaceId, &str)| match self.document.places[place].complement_of
+            {
+                Some(full) => format!("room in {}", self.place_name(full)),
+                None => [self.place_name(place), how].concat(),
+            };
+            let lacking: Vec<String> = same.iter().take(4).map(awaited).collect();
             let (place, lacking) = (self.place_name(same[0].0), lacking.join(" or "));
             match self.plant.owner[same[0].0].filter(|_| has_states) {
                 Some(device) => format!("{} waits in {place} for {lacking}", self.names().device(device)),
@@ -103,6 +107,7 @@ impl ControlledPlant {
             (
                 number(|purpose| {
                     purpose.is_quota()
+                        || purpose.is_batch()
                         || matches!(
                             purpose,
                             Purpose::Count { .. } | Purpose::Parity { .. } | Purpose::Room { .. } | Purpose::Never(_)

@@ -60,6 +60,11 @@ impl Bag {
         Self::collect(self.iter().chain(other.iter()))
     }
 
+    pub(crate) fn times(&self, factor: u64) -> Result<Self, Overflow> {
+        let scaled = |(place, weight): (PlaceId, u64)| Ok((place, weight.checked_mul(factor).ok_or(Overflow)?));
+        Self::collect(self.iter().map(scaled).collect::<Result<Vec<_>, _>>()?)
+    }
+
     /// What is left of `self` after taking away as much of `other` as there is.
     pub(crate) fn without(&self, other: &Self) -> Self {
         let left = self.iter().map(|(place, weight)| (place, weight.saturating_sub(other.weight(place))));

@@ -2,7 +2,8 @@
 //!
 //! 1. A buffer is dropped if its stock place shows that it never holds a move back.
 //! 2. If nothing else can hold an agent back once it has left home, it can always get home, and its
-//!    outputs may as well be given at the start. Each way round then becomes one transition.
+//!    outputs may as well be given at the start. Each way round then becomes one transition. So does one that waits
+//!    for its inputs at its last move, where [`waiting`] allows that.
 //!
 //! From any marking of the closed loop the collapsed agents can go home, which leads to a marking that the
 //! small net reaches. Each run of the small net is a run of the closed loop. So one is live if the other is.
@@ -15,9 +16,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problem::Problem;
 use super::situations::{LocalGraph, Situations};
+use super::waiting::{self, Choice};
 use crate::analysis::explicit::Labels;
 use crate::control::{Controller, Purpose};
-use crate::net::{Bag, Net, PlaceId, Requirements, TransitionId};
+use crate::net::{Bag, Net, PlaceId, TransitionId};
 use crate::plant::ssp::SspPlant;
 
 /// Work for the outcomes of one agent: so much, and more for each of its moves.
@@ -37,17 +39,20 @@ pub(super) fn subnets(
     situations: &Situations,
 ) -> Option<Vec<Problem>> {
     let mut stock_of = vec![None; closed.place_count()];
-    let mut buffer_of = stock_of.clone();
+    // Per control place, the tokens in buffers that one of its own stands for.
+    let mut worth = vec![Bag::default(); closed.place_count()];
     for (id, place) in controller.place_ids() {
         if let Purpose::Stock(buffer) = place.purpose {
             (stock_of[buffer].replace(id).is_none()
                 && plant.is_buffer[buffer]
                 && plant.net.initial[buffer] >= place.tokens)
                 .then_some(())?;
-            buffer_of[id] = Some(buffer);
+            worth[id] = Bag::one(buffer, 1);
+        } else if let Purpose::Due { inputs, .. } = &place.purpose {
+            worth[id] = (place.tokens == 0).then(|| inputs.clone())?;
         }
     }
-    situations.graphs.iter().try_for_each(|graph| buffers_are_covered(closed, graph, &stock_of, &buffer_of))?;
+    situations.graphs.iter().try_for_each(|graph| buffers_are_covered(closed, graph, &stock_of, &worth))?;
 
     let mut net = Net { initial: closed.initial.clone(), ..Net::default() };
     let (mut goals, mut schedule, mut steps) = (Vec::new(), Vec::new(), Vec::new());
@@ -56,19 +61,36 @@ pub(super) fn subnets(
             && controller.place(place).map_or_else(|| plant.is_buffer[place], |place| !place.purpose.is_mode())
     };
     let mut is_collapsed = vec![false; plant.agents.len()];
+    let is_private = waiting::private_places(controller, controller.moves.iter());
+    let mut silent: Vec<Vec<TransitionId>> = vec![Vec::new(); plant.agents.len()];
+    for (id, step) in closed.transitions().zip(&controller.moves).filter(|(_, step)| step.transition.is_none()) {
+        silent[step.device].push(id);
+    }
     for agent in plant.agent_ids().filter(|&agent| controller.whole_cycles[agent]) {
         let Some(cycles) = cycles(closed, &situations.graphs[agent], &is_shared) else { continue };
+        let (firsts, mut choices): (Vec<TransitionId>, Vec<Choice>) = cycles.into_iter().unzip();
+        choices.extend(silent[agent].iter().map(|&id| Choice {
+            early: closed.pre[id].clone(),
+            late: Bag::default(),
+            gives: closed.post[id].clone(),
+        }));
+        let may_wait = waiting::may_wait(controller, &is_private, &choices);
+        if choices.iter().zip(may_wait).any(|(choice, may_wait)| !may_wait && !choice.late.is_empty()) {
+            continue;
+        }
         is_collapsed[agent] = true;
         let mut known: FxHashMap<(Bag, Bag), TransitionId> = FxHashMap::default();
-        for (first, pre, post) in cycles {
+        for (first, choice) in firsts.into_iter().zip(choices) {
+            let (pre, post) = (choice.early.plus(&choice.late).ok()?, choice.gives);
             let id = *known.entry((pre.clone(), post.clone())).or_insert_with(|| {
                 goals.push(Some(Goal::Cycle(TransitionId::new(goals.len()))));
                 schedule.push([0_u64; 2]);
                 steps.push(None);
                 net.add_transition(pre, post)
             });
-            schedule[id] =
-                [0, 1].map(|phase| schedule[id][phase].saturating_add(controller.moves[first].schedule[phase]));
+            // Where twins share their turns, each is given the firings of all.
+            let join = if controller.invites_reduction { u64::max } else { u64::saturating_add };
+            schedule[id] = [0, 1].map(|phase| join(schedule[id][phase], controller.moves[first].schedule[phase]));
         }
     }
     for (id, step) in closed
@@ -79,7 +101,7 @@ pub(super) fn subnets(
         let [pre, post] = [&closed.pre[id], &closed.post[id]];
         // Silent moves are in no local graph, so nothing above vouches for what they do to buffers or stocks.
         (step.transition.is_some()
-            || pre.places().chain(post.places()).all(|place| is_shared(place) && buffer_of[place].is_none()))
+            || pre.places().chain(post.places()).all(|place| is_shared(place) && worth[place].is_empty()))
         .then_some(())?;
         net.add_transition(
             pre.filter(|place| stock_of[place].is_none()),
@@ -91,45 +113,27 @@ pub(super) fn subnets(
     }
     (is_collapsed.contains(&true) || schedule.iter().any(|&[_, round]| round > 0)).then_some(())?;
 
-    let problem = |transitions| {
-        let subnet = net.subnet(transitions);
-        let own = subnet.transitions.iter();
-        Problem {
-            monitors: Vec::new(),
-            labels: Labels::by_key(own.clone().map(|&id| goals[id])),
-            schedule: own.clone().map(|&id| schedule[id]).collect(),
-            steps: own.map(|&id| subnet.local_step(steps[id]?)).collect(),
-            is_turn: subnet
-                .places
-                .iter()
-                .map(|&place| controller.place(place).is_some_and(|place| place.purpose.is_turn()))
-                .collect(),
-            net: subnet.net,
-            requirements: Requirements::default(),
-        }
-    };
-    Some(net.components().into_iter().map(problem).collect())
+    let is_turn = net.places().map(|id| controller.place(id).is_some_and(|place| place.purpose.is_turn())).collect();
+    Some(Problem { schedule, steps, is_turn, ..Problem::new(net, Labels::by_key(goals.into_iter())) }.components())
 }
 
 /// Checks that each buffer exceeds its stock by an amount that the agents' situations fix and that
 /// is never negative, and that this amount and the stock together cover what each move needs.
-fn buffers_are_covered(
-    closed: &Net,
-    graph: &LocalGraph,
-    stock_of: &[Option<PlaceId>],
-    buffer_of: &[Option<PlaceId>],
-) -> Option<()> {
+fn buffers_are_covered(closed: &Net, graph: &LocalGraph, stock_of: &[Option<PlaceId>], worth: &[Bag]) -> Option<()> {
     let in_buffers = |bag: &Bag| bag.filter(|place| stock_of[place].is_some());
-    let in_stocks = |bag: &Bag| bag.renamed(|place| buffer_of[place]);
+    let in_stocks = |bag: &Bag| {
+        let mut parts = bag.iter().filter(|&(place, _)| !worth[place].is_empty());
+        parts.try_fold(Bag::default(), |sum, (place, tokens)| sum.plus(&worth[place].times(tokens)?)).ok()
+    };
     let mut surplus: Vec<Option<Bag>> = vec![None; graph.edges.len()];
     surplus[0] = Some(Bag::default());
     for (situation, edges) in graph.edges.iter().enumerate() {
         let before = surplus[situation].clone()?;
         for &(id, target) in edges {
-            let (available, needed) = (before.plus(&in_stocks(&closed.pre[id])).ok()?, in_buffers(&closed.pre[id]));
+            let (available, needed) = (before.plus(&in_stocks(&closed.pre[id])?).ok()?, in_buffers(&closed.pre[id]));
             available.contains(&needed).then_some(())?;
             let (filled, released) =
-                (available.without(&needed).plus(&in_buffers(&closed.post[id])).ok()?, in_stocks(&closed.post[id]));
+                (available.without(&needed).plus(&in_buffers(&closed.post[id])).ok()?, in_stocks(&closed.post[id])?);
             filled.contains(&released).then_some(())?;
             let after = filled.without(&released);
             (*surplus[target].get_or_insert_with(|| after.clone()) == after).then_some(())?;
@@ -138,34 +142,42 @@ fn buffers_are_covered(
     Some(())
 }
 
-/// Each first move with its inputs and each total of outputs that can follow; `None` if the agent can be held up or get lost.
+/// Each first move with each way round that it can begin. `None` if the agent can get lost, or can be held up anywhere
+/// but at the last move of a cycle that has one outcome and has given nothing yet.
 fn cycles(
     closed: &Net,
     graph: &LocalGraph,
     is_shared: &impl Fn(PlaceId) -> bool,
-) -> Option<Vec<(TransitionId, Bag, Bag)>> {
+) -> Option<Vec<(TransitionId, Choice)>> {
     let mut arriving = vec![Vec::new(); graph.edges.len()];
     for (situation, edges) in graph.edges.iter().enumerate() {
         for &(id, target) in edges {
-            (situation == 0 || !closed.pre[id].places().any(is_shared)).then_some(())?;
+            (situation == 0 || target == 0 || !closed.pre[id].places().any(is_shared)).then_some(())?;
             arriving[target].push((id, situation));
         }
     }
     let mut work = WORK.0 + WORK.1 * graph.edges.iter().map(Vec::len).sum::<usize>();
     let (mut cycles, mut gets_home) = (Vec::new(), vec![false; graph.edges.len()]);
-    let (mut stack, mut seen) = (vec![(0, Bag::default())], FxHashSet::default());
-    while let Some((situation, rest)) = stack.pop() {
+    let (mut stack, mut seen) = (vec![(0, Bag::default(), Bag::default())], FxHashSet::default());
+    while let Some((situation, late, rest)) = stack.pop() {
         gets_home[situation] = true;
         for &(id, source) in &arriving[situation] {
-            let outputs = closed.post[id].filter(is_shared).plus(&rest).ok()?;
+            let [inputs, own] = [&closed.pre[id], &closed.post[id]].map(|side| side.filter(is_shared));
+            (late.is_empty() || own.is_empty()).then_some(())?;
+            let outputs = own.plus(&rest).ok()?;
             work = work.checked_sub(1 + outputs.len())?;
             if source == 0 {
-                cycles.push((id, closed.pre[id].filter(is_shared), outputs));
-            } else if seen.insert((source, outputs.clone())) {
-                stack.push((source, outputs));
+                cycles.push((id, inputs, late.clone(), outputs));
+            } else {
+                let onward = (source, late.union(&inputs), outputs);
+                stack.extend(seen.insert(onward.clone()).then_some(onward));
             }
         }
     }
     cycles.sort_unstable();
-    (!gets_home.contains(&false)).then_some(cycles)
+    cycles.dedup();
+    let waits_and_branches =
+        |same: &[(TransitionId, Bag, Bag, Bag)]| same.len() > 1 && same.iter().any(|way| !way.2.is_empty());
+    (!gets_home.contains(&false) && !cycles.chunk_by(|a, b| a.0 == b.0).any(waits_and_branches)).then_some(())?;
+    Some(cycles.into_iter().map(|(first, early, late, gives)| (first, Choice { early, late, gives })).collect())
 }

@@ -8,15 +8,13 @@ use std::cell::Cell;
 
 use super::problem::Problem;
 use super::replay;
-use crate::analysis::explicit::{self, Liveness, StateSpace, Stop, Trap, Trouble};
+use crate::analysis::explicit::{Liveness, StateSpace, Stop, Trap};
 use crate::analysis::symbolic::Exploration;
 use crate::analysis::{Budget, Engine, Exceeded, linear};
 
 /// No diagram would hold such a net either.
 const UNBOUNDED: Exceeded = Exceeded::Tokens;
 const SMALL_NET: usize = 50;
-/// Steps of the search for a deadlock, per node and at least.
-const WALK_WORK: (usize, usize) = (40, 20_000);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
@@ -40,6 +38,7 @@ pub(crate) enum Method {
     JoinFree,
     Symbolic,
     Replay { firings: u64 },
+    Rules { removed: usize },
 }
 
 pub(crate) enum Verdict {
@@ -79,8 +78,8 @@ impl Problem {
             (is_plain, &|| self.by_structure(budget).map_or_else(skipped, Verdict::Live)),
             (is_symbolic, &|| diagrams(work.first_diagrams)),
             (is_plain, &brief),
-            (is_plain, &|| self.refute().map_or_else(skipped, |trap| self.shortest_or(trap, budget))),
-            (is_plain, &|| self.explore(Self::reduced_space, &attempt)),
+            (is_plain, &|| self.refute(budget).map_or_else(skipped, |trap| self.shortest_or(trap, budget))),
+            (is_plain, &|| self.explore(Self::reduced_space, &budget.for_net(net, work.reduced_proof))),
             (true, &|| list(&attempt)),
             (!is_symbolic, &|| if_it_may_fit(first)),
             (is_full && is_plain, &|| self.explore(Self::reduced_space, budget)),
@@ -151,18 +150,6 @@ impl Problem {
         }
     }
 
-    fn refute(&self) -> Option<Trap> {
-        let net = &self.net;
-        let never = explicit::never_enabled(net, &net.initial);
-        let lost = self.labels.lost(net.transitions().filter(|transition| never.binary_search(transition).is_err()));
-        if !lost.is_empty() {
-            let trouble = if never.len() == net.transition_count() { Trouble::Deadlock } else { Trouble::Loss };
-            return Some(Trap { trace: Vec::new(), lost, trouble });
-        }
-        let trace = explicit::walk_into_deadlock(net, WALK_WORK.0 * net.transition_count() + WALK_WORK.1)?;
-        (self.labels.count > 0).then(|| Trap { trace, lost: self.labels.lost([]), trouble: Trouble::Deadlock })
-    }
-
     pub(super) fn space(&self) -> StateSpace<'_> {
         StateSpace::under(&self.net, &self.requirements)
     }
@@ -213,8 +200,8 @@ mod tests {
                 assert!(is_live, "{method:?} {net:?}");
                 used[usize::from(method == Method::JoinFree)] += 1;
             }
-            assert!(problem.refute().is_none() || !is_live, "{net:?}");
-            used[2] += usize::from(problem.refute().is_some());
+            assert!(problem.refute(&budget).is_none() || !is_live, "{net:?}");
+            used[2] += usize::from(problem.refute(&budget).is_some());
             match problem.explore(Problem::reduced_space, &budget) {
                 Verdict::Live(Method::Reduced { markings }) => {
                     assert!(is_live, "{net:?}");

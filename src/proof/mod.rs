@@ -9,12 +9,17 @@ mod distribution;
 mod failure;
 mod problem;
 mod proved;
+mod reduce;
+mod refute;
 mod replay;
 mod situations;
 mod uncontrollables;
+mod waiting;
 
 pub(crate) use decide::{Effort, Method, Verdict};
 pub(crate) use distribution::Defect;
 pub(crate) use failure::Failure;
 pub(crate) use problem::Problem;
 pub(crate) use proved::{Argument, Proved, prove};
+pub(crate) use reduce::{Reduction, Removal};
+pub(crate) use waiting::{Choice, may_wait, private_places};

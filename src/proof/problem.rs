@@ -1,7 +1,7 @@
 //! A net whose labels are to stay possible, with hints for showing that.
 
 use crate::analysis::explicit::Labels;
-use crate::net::{Inequality, Net, PlaceId, Requirements};
+use crate::net::{Inequality, Net, PlaceId, Requirements, TransitionId};
 use crate::plant::ssp::Step;
 
 #[derive(Clone)]
@@ -30,5 +30,24 @@ impl Problem {
             is_turn: vec![false; places],
             monitors: Vec::new(),
         }
+    }
+
+    /// Some of its transitions, in their order, with the places that they touch. It has no requirements or monitors.
+    pub(crate) fn restricted(&self, transitions: Vec<TransitionId>) -> Self {
+        let subnet = self.net.subnet(transitions);
+        let own = subnet.transitions.iter();
+        Self {
+            labels: Labels::by_key(own.clone().map(|&id| self.labels.of[id])),
+            schedule: own.clone().map(|&id| self.schedule[id]).collect(),
+            steps: own.map(|&id| subnet.local_step(self.steps[id]?)).collect(),
+            is_turn: subnet.places.iter().map(|&place| self.is_turn[place]).collect(),
+            net: subnet.net,
+            requirements: Requirements::default(),
+            monitors: Vec::new(),
+        }
+    }
+
+    pub(super) fn components(&self) -> Vec<Self> {
+        self.net.components().into_iter().map(|transitions| self.restricted(transitions)).collect()
     }
 }

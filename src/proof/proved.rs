@@ -86,14 +86,16 @@ pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, budge
         && uncontrollables_are_free
         && effort != Effort::Symbolic
     {
-        let subnet = |problem: &Problem| match problem.decide(effort, budget) {
-            Verdict::Live(method) => Some(Argument { on_cycles: true, method }),
-            _ => None,
+        let methods = |problem: &Problem| {
+            let plainly =
+                || if let Verdict::Live(own) = problem.decide(effort, budget) { Some(vec![own]) } else { None };
+            controller.invites_reduction.then(|| problem.prove_reduced(effort, budget)).flatten().or_else(plainly)
         };
         let subnets = agents
             .filter(|_| plant.requirements.is_empty())
             .and_then(|(ssp, situations)| collapse::subnets(ssp, &controller, &whole.net, &situations));
-        if let Some(arguments) = subnets.and_then(|subnets| subnets.iter().map(subnet).collect()) {
+        if let Some(methods) = subnets.and_then(|subnets| subnets.iter().map(methods).collect::<Option<Vec<_>>>()) {
+            let arguments = methods.into_iter().flatten().map(|method| Argument { on_cycles: true, method }).collect();
             return Ok(Proved { controller, arguments });
         }
         verdict = whole.decide(effort, budget);

@@ -3,7 +3,8 @@
 //! Transitions that could disable each other form a group. If the group's own turn places allow
 //! only one member at a time, its order is the same in every run, and no firing disables another.
 //! All runs are then reorderings of one, so a round that restores its marking goes on for ever in each.
-//! A choice-free net is the case in which every group has one member.
+//! A choice-free net is the case in which every group has one member. A transition that changes nothing needs no
+//! group: it is live if the round passes a marking that enables it, since every run can still come to that marking.
 //!
 //! This is Keller's argument for persistent systems. If `lid` takes `turn_lid` and gives `turn_box`, and `box` does the
 //! reverse, the two never compete, and one run of `lid box pack` that restores the marking is the proof.
@@ -23,14 +24,29 @@ struct Replay<'a> {
     /// Per group, the members whose turn places allow them.
     allowed: Vec<usize>,
     is_alone: Vec<bool>,
+    /// Per place, the idle transitions that take from it, and per transition, whether it has yet to be seen enabled.
+    idle_at: Vec<Vec<TransitionId>>,
+    is_unseen: Vec<bool>,
     work: usize,
 }
 
 /// Returns the number of firings if the schedule proves the net live.
 pub(super) fn run(problem: &Problem, schedule: &[[u64; 2]], budget: &Budget) -> Option<u64> {
     let net = &problem.net;
-    problem.labels.lost(net.transitions().filter(|&transition| schedule[transition][1] > 0)).is_empty().then_some(())?;
-    let (consumers, producers) = (net.consumers(), net.producers());
+    let is_idle = |transition: TransitionId| {
+        schedule[transition] == [0, 0]
+            && net.pre[transition] == net.post[transition]
+            && !net.pre[transition].places().any(|place| problem.is_turn[place])
+            && problem.steps[transition].is_none()
+    };
+    let is_in_round = |transition: TransitionId| schedule[transition][1] > 0;
+    problem.labels.lost(net.transitions().filter(|&own| is_in_round(own) || is_idle(own))).is_empty().then_some(())?;
+    let (idle_at, consumers): (Vec<Vec<_>>, Vec<Vec<_>>) =
+        net.consumers().into_iter().map(|takers| takers.into_iter().partition(|&taker| is_idle(taker))).unzip();
+    // What fires only in the prefix might fire more often in another run, and must not take what an idle one needs.
+    let stays_fed = |place: PlaceId| idle_at[place].is_empty() || consumers[place].iter().all(|&own| is_in_round(own));
+    net.places().all(stays_fed).then_some(())?;
+    let producers = net.producers();
     let mut groups = Partition::new(net.transition_count());
     let mut first_at = rustc_hash::FxHashMap::default();
     for (transition, step) in problem.steps.iter().enumerate() {
@@ -61,6 +77,8 @@ pub(super) fn run(problem: &Problem, schedule: &[[u64; 2]], budget: &Budget) -> 
         allowed: vec![0; group_of.len()],
         group_of,
         is_alone,
+        idle_at,
+        is_unseen: Vec::new(),
         work,
     };
     for transition in net.transitions() {
@@ -69,10 +87,12 @@ pub(super) fn run(problem: &Problem, schedule: &[[u64; 2]], budget: &Budget) -> 
 
     replay.fire_all(schedule.iter().map(|counts| counts[0]).collect())?;
     let start = replay.marking.clone();
+    replay.is_unseen = net.transitions().map(|own| is_idle(own) && !net.is_enabled(&start, own)).collect();
     replay.fire_all(schedule.iter().map(|counts| counts[1]).collect())?;
     // A group that has stopped for good must not be left with a choice either.
     let is_settled = replay.marking == start && replay.allowed.iter().all(|&members| members <= 1);
-    is_settled.then(|| schedule.iter().flatten().fold(0, |sum: u64, &count| sum.saturating_add(count)))
+    (is_settled && !replay.is_unseen.contains(&true))
+        .then(|| schedule.iter().flatten().fold(0, |sum: u64, &count| sum.saturating_add(count)))
 }
 
 impl Replay<'_> {
@@ -122,6 +142,12 @@ impl Replay<'_> {
             for (place, weight) in net.post[transition].iter() {
                 self.set(place, self.marking[place].checked_add(weight.checked_mul(times)?)?);
                 ready.append(&mut waiting[place]);
+            }
+            for &idle in net.post[transition].places().flat_map(|place| &self.idle_at[place]) {
+                self.work = self.work.checked_sub(1)?;
+                if let Some(is_unseen) = self.is_unseen.get_mut(idle.index()).filter(|is_unseen| **is_unseen) {
+                    *is_unseen = !net.is_enabled(&self.marking, idle);
+                }
             }
         }
         remaining.iter().all(|&count| count == 0).then_some(())

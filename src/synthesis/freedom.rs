@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::permissive::{self, PlantGraph};
 use crate::analysis::explicit::StateSpace;
-use crate::analysis::symbolic::Exploration;
+use crate::analysis::symbolic::{self, Exploration};
 use crate::analysis::{Budget, Engine};
 use crate::control::{Controller, Move};
 use crate::plant::Plant;
@@ -60,8 +60,15 @@ impl Freedom {
     }
 
     fn by_diagrams(plant: &Plant, controller: &Controller, budget: &Budget) -> Option<Self> {
-        let is_small = plant.net.place_count() <= FEW_PLACES;
-        let work = if is_small { budget.work.first_diagrams } else { budget.work.brief_diagrams };
+        // The strategies for SSPs need no diagram themselves, so nobody expects to wait for one.
+        let has_cycles = controller.places.iter().any(|place| place.purpose.is_mode());
+        let work = if has_cycles && budget.engine == Engine::Auto && !symbolic::is_narrow(&plant.net) {
+            budget.work.glance_diagrams
+        } else if plant.net.place_count() <= FEW_PLACES {
+            budget.work.first_diagrams
+        } else {
+            budget.work.brief_diagrams
+        };
         let kept =
             controller.on_diagrams(plant, work, budget, |mut space| space.count_over(plant.net.place_count()))?;
         let is_unguarded = |step: &Move| step.reads.is_empty() && step.takes.is_empty();

@@ -1,12 +1,15 @@
 //! Finds a controller for each connected part of a plant, and has it proved. Results and reasons are data.
 
+mod batches;
 mod counts;
+mod early;
 mod fallback;
 mod freedom;
 mod monitors;
 mod order;
 mod outcome;
 mod parts;
+mod partwise;
 mod permissive;
 mod quota;
 mod refusal;
@@ -15,6 +18,7 @@ mod selection;
 mod simplified;
 mod strategy;
 mod thresholds;
+mod ties;
 mod tokens;
 
 pub(crate) use freedom::Freedom;
@@ -22,3 +26,4 @@ pub(crate) use outcome::{AsDrawn, Class, Reason, RuleKind, RuleUse, SubnetContro
 pub(crate) use parts::synthesize;
 pub(crate) use refusal::{Breach, ExtraTokens, Obstacle, Refusal, Remedy};
 pub use strategy::Strategy;
+pub(crate) use ties::tied_products;

@@ -77,6 +77,14 @@ pub(crate) struct SubnetControl {
     pub(crate) checks: Vec<Vec<CycleName>>,
     pub(crate) quotas: Vec<(CycleName, u64)>,
     pub(crate) turn_orders: Vec<TurnOrder>,
+    /// Cycles that keep their turn on an outcome that changes nothing.
+    pub(crate) retried: Vec<CycleName>,
+    /// Cycles that may take the turns of another.
+    pub(crate) stand_ins: Vec<[CycleName; 2]>,
+    /// Cycles that need no turn, although others have one.
+    pub(crate) free: Vec<CycleName>,
+    /// Cycles whose inputs are set aside together, each with how often it runs.
+    pub(crate) batches: Vec<Vec<(CycleName, u64)>>,
     /// The freer strategies, with why each would not do.
     pub(crate) rejected: Vec<(Strategy, Reason)>,
 }
@@ -92,6 +100,8 @@ pub(crate) struct Class {
 pub(crate) struct TurnOrder {
     pub(crate) lead_in: Vec<(CycleName, u64)>,
     pub(crate) round: Vec<(CycleName, u64)>,
+    /// The plant alone does not keep its members in a fixed ratio.
+    pub(crate) is_tie: bool,
 }
 
 /// Why a strategy was passed over.

@@ -17,6 +17,8 @@ use crate::net::{Net, TransitionId};
 
 /// Work for trying check transitions in one subnet, in transitions fired.
 const WORK: usize = 400_000;
+/// Equations that fill up by more than this have far more semiflows than transitions.
+const PASSES: usize = 16;
 
 /// The subnet with its counters, or why the method does not apply.
 pub(super) fn add_counters(
@@ -38,7 +40,8 @@ pub(super) fn add_counters(
         memory_mib: budget.memory_mib.min(64),
         ..*budget
     };
-    let semiflows = linear::t_system(net).minimal_solutions(&few).map_err(|_| Reason::TooManySemiflows)?;
+    let semiflows =
+        linear::t_system(net).within_passes(PASSES).minimal_solutions(&few).map_err(|_| Reason::TooManySemiflows)?;
     let mut uses = vec![0_usize; net.transition_count()];
     semiflows.iter().flatten().for_each(|&(transition, _)| uses[transition] += 1);
     if uses.contains(&0) {

@@ -9,22 +9,25 @@
 
 use rustc_hash::FxHashMap;
 
+use super::early::{self, Variant};
 use super::simplified::{Job, SimplifiedNet, SimplifiedSubnet};
 use crate::control::{ControlPlace, Controller, Move, Purpose};
 use crate::net::{Bag, Overflow, PlaceId, TransitionId};
 use crate::plant::ssp::{AgentId, Plan, Stage};
+use crate::proof;
 
 struct Builder<'a> {
     simplified: &'a SimplifiedNet<'a>,
     controller: Controller,
     stock_of: Vec<Option<PlaceId>>,
-    /// What each job does to control places in its subnet.
-    lifted: FxHashMap<Job, Move>,
+    /// What each way to run a job does to control places in its subnet.
+    lifted: FxHashMap<Job, Vec<Move>>,
 }
 
 pub(super) fn control_net(
     simplified: &SimplifiedNet<'_>,
     subnets: &[SimplifiedSubnet],
+    starts_early: bool,
 ) -> Result<Controller, Overflow> {
     let plant = simplified.plant;
     let mut builder = Builder {
@@ -43,15 +46,29 @@ pub(super) fn control_net(
         }));
     }
     let silent: Vec<Move> = subnets.iter().flat_map(|subnet| builder.lift(subnet)).collect();
+    let is_private = proof::private_places(&builder.controller, builder.lifted.values().flatten().chain(&silent));
+    let mut silent_of = vec![Vec::new(); plant.agents.len()];
+    silent.iter().for_each(|step| silent_of[step.device].push(step));
     for agent in plant.agent_ids() {
         if simplified.cycles[agent].is_some() {
-            builder.add_cycles(agent)?;
+            let mut variants = builder.variants(agent);
+            if starts_early {
+                early::start_early(
+                    simplified,
+                    &builder.controller,
+                    &is_private,
+                    agent,
+                    &mut variants,
+                    &silent_of[agent],
+                );
+            }
+            builder.add_cycles(agent, &variants)?;
         } else {
             let steps = plant.agents[agent]
                 .transitions
                 .iter()
                 .filter_map(|&transition| builder.lifted.remove(&Job::Step(transition)));
-            builder.controller.moves.extend(steps);
+            builder.controller.moves.extend(steps.flatten());
         }
     }
     builder.controller.moves.extend(silent);
@@ -81,25 +98,36 @@ impl Builder<'_> {
                 )
             };
             match job {
-                Some(&job) => drop(self.lifted.insert(job, step)),
+                Some(&job) => self.lifted.entry(job).or_default().push(step),
                 None => silent.push(step),
             }
         }
         silent
     }
 
-    fn add_cycles(&mut self, agent: AgentId) -> Result<(), Overflow> {
+    /// Only a plan of one outcome has more than one.
+    fn variants(&mut self, agent: AgentId) -> Vec<Variant> {
+        let mut variants = Vec::new();
+        for (index, plan) in self.simplified.plans(agent).iter().enumerate() {
+            let jobs = (0..plan.outcomes.len()).map(|outcome| Job::Cycle { agent, plan: index, outcome });
+            let moves: Vec<Move> = jobs.filter_map(|job| self.lifted.remove(&job)).flatten().collect();
+            let variant =
+                |outcomes: &[Move]| Variant { plan: index, outcomes: outcomes.to_vec(), late: Bag::default() };
+            variants.extend(moves.chunks(plan.outcomes.len()).map(variant));
+        }
+        variants
+    }
+
+    fn add_cycles(&mut self, agent: AgentId, variants: &[Variant]) -> Result<(), Overflow> {
         let simplified = self.simplified;
         let ready =
             self.controller.add_place(ControlPlace { purpose: Purpose::Idle(agent), owner: agent.into(), tokens: 1 });
         let unguarded = self.common_to_all(simplified.plans(agent));
         let mut moves: Vec<Move> =
             unguarded.iter().map(|&transition| Move::unguarded(agent.into(), Some(transition))).collect();
-        for (index, plan) in simplified.plans(agent).iter().enumerate() {
-            let job = |outcome| Job::Cycle { agent, plan: index, outcome };
-            let outcomes: Vec<Move> =
-                (0..plan.outcomes.len()).filter_map(|outcome| self.lifted.remove(&job(outcome))).collect();
-            let (cycle, holds) = (simplified.name(job(0)), &outcomes[0].takes);
+        for Variant { plan: index, outcomes, late } in variants {
+            let (plan, holds) = (&simplified.plans(agent)[*index], outcomes[0].takes.without(late));
+            let cycle = simplified.name(Job::Cycle { agent, plan: *index, outcome: 0 });
             let running = |stage: usize| ControlPlace {
                 purpose: Purpose::Running { agent, cycle, stage, holds: holds.clone() },
                 owner: agent.into(),
@@ -117,7 +145,7 @@ impl Builder<'_> {
             {
                 let schedule = if position == 0 { outcomes[0].schedule } else { [0, 0] };
                 moves.push(Move {
-                    takes: arcs(from)?,
+                    takes: if matches!(to, Stage::End(_)) { arcs(from)?.plus(late)? } else { arcs(from)? },
                     gives: arcs(to)?,
                     schedule,
                     ..Move::unguarded(agent.into(), Some(transition))

@@ -6,19 +6,30 @@
 
 use rustc_hash::FxHashMap;
 
-use super::order::{self, NoRound};
+use super::order::{self, Liberty, NoRound};
 use super::outcome::{Controlled, Reason, SubnetControl};
 use super::refusal::{Obstacle, Refusal};
 use super::simplified::{Job, SimplifiedNet, SimplifiedSubnet};
 use super::strategy::Strategy;
-use super::{quota, reserve};
-use crate::analysis::{Budget, Exceeded};
+use super::{batches, quota, reserve};
+use crate::analysis::{Budget, Exceeded, symbolic};
+use crate::control::Controller;
 use crate::net::TransitionId;
 use crate::plant::ssp::{AgentId, SspPlant};
 use crate::proof::{self, Effort, Failure, Verdict};
 
 /// Each pass costs time in the size of the part, so after so many every agent is looked at closely.
 const MAX_PASSES: usize = 8;
+
+/// What may be used besides the three strategies.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Means {
+    Plain,
+    /// Turn orders that try a cycle again after an outcome that changes nothing.
+    Retries,
+    /// Also batches, quick rounds and early starts.
+    ByParts(Liberty),
+}
 
 /// Why the selection ended without a controller.
 pub(super) enum Stuck {
@@ -46,7 +57,12 @@ enum Outcome {
     NeedsSearch(SimplifiedSubnet),
 }
 
-pub(super) fn select(plant: SspPlant<'_>, strategy: Strategy, budget: &Budget) -> Result<Controlled, Stuck> {
+pub(super) fn select(
+    plant: SspPlant<'_>,
+    strategy: Strategy,
+    means: Means,
+    budget: &Budget,
+) -> Result<Controlled, Stuck> {
     let mut simplified = SimplifiedNet::coarsest(plant);
     if matches!(strategy, Strategy::Reserve | Strategy::Quota)
         && let Some(agent) = plant.agent_ids().find(|&agent| simplified.cycles[agent].is_none())
@@ -61,7 +77,7 @@ pub(super) fn select(plant: SspPlant<'_>, strategy: Strategy, budget: &Budget) -
         known.extend(outcomes.drain(..).map(|outcome: Outcome| (outcome.subnet().jobs.clone(), outcome)));
         let subnets = simplified.subnets().map_err(overflow)?;
         outcomes.extend(subnets.into_iter().map(|subnet| {
-            known.remove(&subnet.jobs).unwrap_or_else(|| control_subnet(&simplified, subnet, strategy, budget))
+            known.remove(&subnet.jobs).unwrap_or_else(|| control_subnet(&simplified, subnet, strategy, means, budget))
         }));
         let stuck = outcomes
             .iter()
@@ -112,12 +128,14 @@ pub(super) fn select(plant: SspPlant<'_>, strategy: Strategy, budget: &Budget) -
     if let Some(&(_, limit)) = open.first() {
         return Err(Stuck::Open { subnets: open.into_iter().map(|(subnet, _)| subnet).collect(), limit });
     }
-    match proof::prove(
-        plant.plant,
-        reserve::control_net(&simplified, &subnets).map_err(overflow)?,
-        Effort::Full,
-        budget,
-    ) {
+    let prove = |starts_early: bool| {
+        let controller =
+            reserve::control_net(&simplified, &subnets, starts_early).map_err(|own| Failure::Undecided(own.into()))?;
+        let controller = Controller { invites_reduction: means != Means::Plain, ..controller };
+        proof::prove(plant.plant, controller, if starts_early { Effort::Attempt } else { Effort::Full }, budget)
+    };
+    let early = matches!(means, Means::ByParts(_)).then(|| prove(true).ok()).flatten();
+    match early.map_or_else(|| prove(false), Ok) {
         Ok(proved) => Ok((
             proved,
             subnets
@@ -168,7 +186,8 @@ impl Outcome {
 }
 
 fn why_not_live(simplified: &SimplifiedNet<'_>, subnet: &SimplifiedSubnet, budget: &Budget) -> Option<Reason> {
-    match subnet.problem.decide(Effort::Attempt, budget) {
+    let budget = if symbolic::is_narrow(subnet.net()) { *budget } else { budget.for_wide_net() };
+    match subnet.problem.decide(Effort::Attempt, &budget) {
         Verdict::Live(_) => None,
         Verdict::Undecided(_) => Some(Reason::ProofTooLarge),
         Verdict::Trapped(trap) => Some(Reason::Trapped(simplified.lift(subnet, &trap))),
@@ -179,6 +198,7 @@ fn control_subnet(
     simplified: &SimplifiedNet<'_>,
     mut plain: SimplifiedSubnet,
     strategy: Strategy,
+    means: Means,
     budget: &Budget,
 ) -> Outcome {
     let using = |mut subnet: SimplifiedSubnet, strategy| {
@@ -195,6 +215,22 @@ fn control_subnet(
         None => {}
         Some(why) if strategy == Strategy::Reserve => return Outcome::Failed(plain, why.clone()),
         Some(why) => plain.control.rejected.push((Strategy::Reserve, why.clone())),
+    }
+    if let Means::ByParts(_) = means
+        && let Ok(batched) = batches::add(simplified, &plain, &batches::find(simplified, &plain))
+    {
+        let is_live = |subnet: &&SimplifiedSubnet| {
+            subnet.problem.prove_reduced(Effort::Attempt, &budget.for_wide_net()).is_some()
+        };
+        let may_be_live = !matches!(plain_failure, Some(Reason::Trapped(_)));
+        let tries = [may_be_live.then_some(&plain), (!batched.added.is_empty()).then_some(&batched)];
+        if let Some(live) = tries.into_iter().flatten().find(is_live) {
+            let mut live =
+                using(live.clone(), if live.added.is_empty() { Strategy::Reserve } else { Strategy::Permissive });
+            live.control.rejected.retain(|_| !live.added.is_empty());
+            return Outcome::Live(live);
+        }
+        plain.control.rejected.insert(0, (Strategy::Permissive, Reason::TooLargeToSearch));
     }
     if strategy != Strategy::Order {
         let counted = quota::add_counters(simplified, &plain, budget)
@@ -213,6 +249,19 @@ fn control_subnet(
     } else {
         budget.for_net(plain.net(), budget.work.coarse_round)
     };
+    let on_core = |liberty, is_paced| order::add_turns_to_core(simplified, &plain, liberty, is_paced, &budget);
+    let ordered = match means {
+        Means::ByParts(liberty) => on_core(liberty, true).map(|ordered| using(ordered, Strategy::Permissive)),
+        Means::Retries if !plain.jobs.iter().all(|&job| simplified.is_controllable(job)) => {
+            let ordered = on_core(Liberty::Outcomes, false).or_else(|| on_core(Liberty::Cycles, false));
+            ordered.map(|ordered| using(ordered, Strategy::Order))
+        }
+        Means::Retries | Means::Plain => None,
+    };
+    if let Some(mut ordered) = ordered {
+        ordered.control.rejected.retain(|&(strategy, _)| strategy != Strategy::Permissive);
+        return Outcome::Live(ordered);
+    }
     match order::add_turns(simplified, &plain, &budget) {
         Ok(Some(ordered)) => Outcome::Live(using(ordered, Strategy::Order)),
         Ok(None) => Outcome::NeedsSearch(plain),

@@ -9,7 +9,7 @@ use super::outcome::{Class, SubnetControl};
 use crate::analysis::explicit::{Labels, Trap, Trouble};
 use crate::control::ControlPlace;
 use crate::net::{Bag, Net, Overflow, PlaceId, TransitionId};
-use crate::plant::ssp::{AgentId, CycleName, Cycles, Plan, SspPlant};
+use crate::plant::ssp::{AgentId, CycleName, Cycles, Plan, SspPlant, Stage};
 use crate::proof::Problem;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,6 +80,16 @@ impl<'a> SimplifiedNet<'a> {
             Job::Cycle { agent, plan, .. } => self.plans(agent)[plan].outcomes.len() == 1,
             Job::Step(transition) => !self.plant.uncontrollable[transition],
         }
+    }
+
+    /// Whether the plan has one outcome, and touches buffers only at a last move that control may hold back.
+    pub(super) fn takes_last(&self, plan: &Plan) -> bool {
+        let plant = self.plant;
+        let fits = |&(from, transition, to): &(Stage, TransitionId, Stage)| match to {
+            Stage::End(_) => from != Stage::Start && !plant.uncontrollable[transition],
+            _ => plant.takes(transition).is_empty() && plant.gives(transition).is_empty(),
+        };
+        plan.outcomes.len() == 1 && plan.moves.iter().all(fits)
     }
 
     pub(super) fn transitions(&self, job: Job) -> Vec<TransitionId> {
@@ -183,6 +193,15 @@ impl SimplifiedSubnet {
         let id = self.problem.net.add_place(place.tokens);
         self.added.push(place);
         id
+    }
+
+    /// One more way for a job to run. It comes before any silent transition.
+    pub(super) fn add_variant(&mut self, of: TransitionId, pre: Bag, post: Bag) {
+        let variant = self.add_silent(self.agents[of]);
+        let Problem { net, labels, .. } = &mut self.problem;
+        (net.pre[variant], net.post[variant], labels.of[variant]) = (pre, post, Some(labels.count));
+        labels.count += 1;
+        self.jobs.push(self.jobs[of]);
     }
 
     pub(super) fn add_silent(&mut self, agent: AgentId) -> TransitionId {

@@ -2,6 +2,7 @@
 
 #![allow(clippy::disallowed_methods, clippy::disallowed_types)]
 
+mod awkward;
 mod command_line;
 mod devices;
 mod diagnostics;

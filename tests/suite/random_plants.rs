@@ -98,6 +98,13 @@ fn proofs_without_the_closed_loops_state_space_are_sound() {
 }
 
 #[test]
+fn control_by_parts_is_sound() {
+    let tally =
+        tally(plants(1), |seed| check(seed, seed % 3 == 0, Strategy::Permissive, Some([1, 1, 12][seed as usize % 3])));
+    assert!(tally["repaired"] > plants(20));
+}
+
+#[test]
 fn uncontrollable_transitions_are_never_held_back() {
     let strategies = [Strategy::Auto, Strategy::Auto, Strategy::Auto, Strategy::Reserve, Strategy::Order];
     let tally = tally(plants(2), |seed| check(seed, true, strategies[seed as usize % 5], None));

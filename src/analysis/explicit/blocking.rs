@@ -25,15 +25,16 @@ pub(crate) fn never_enabled(net: &Net, marking: &[u64]) -> Vec<TransitionId> {
     net.transitions().filter(|&t| missing[t] > 0).collect()
 }
 
-/// Looks for a deadlock of a plain net by a seeded walk that prefers firings after which nothing new is enabled.
-pub(crate) fn walk_into_deadlock(net: &Net, mut work: usize) -> Option<Vec<TransitionId>> {
+/// A seeded walk in a plain net that prefers firings after which nothing new is enabled. It ends in a deadlock, or
+/// with the work.
+pub(crate) fn stalling_walk(net: &Net, mut work: usize) -> Vec<TransitionId> {
     let (consumers, mut random) = (net.consumers(), fastrand::Rng::with_seed(1));
     let mut marking = net.initial.clone();
     // Every enabled transition is listed; a listed one may since have been disabled.
     let mut listed = vec![true; net.transition_count()];
     let mut candidates: Vec<_> = net.transitions().collect();
     let mut trace = Vec::new();
-    while !candidates.is_empty() {
+    while !candidates.is_empty() && work > 0 {
         let at = random.u32(..candidates.len() as u32) as usize;
         let drawn = candidates[at];
         if !net.is_enabled(&marking, drawn) {
@@ -49,10 +50,10 @@ pub(crate) fn walk_into_deadlock(net: &Net, mut work: usize) -> Option<Vec<Trans
         let mut stalling =
             std::iter::once(drawn).chain(rivals).filter(|&t| net.is_enabled(&marking, t) && !leads_on(t));
         let chosen = stalling.next().unwrap_or(drawn);
-        net.fire(&mut marking, chosen).ok()?;
+        let Ok(()) = net.fire(&mut marking, chosen) else { break };
         trace.push(chosen);
-        work = work.checked_sub(1 + followers(chosen).count())?;
+        work = work.saturating_sub(1 + followers(chosen).count());
         candidates.extend(followers(chosen).filter(|&next| !std::mem::replace(&mut listed[next], true)));
     }
-    Some(trace)
+    trace
 }

@@ -12,7 +12,7 @@ mod store;
 mod stubborn;
 mod trap;
 
-pub(crate) use blocking::{never_enabled, walk_into_deadlock};
+pub(crate) use blocking::{never_enabled, stalling_walk};
 pub(crate) use graph::{Edge, Graph, StateId};
 pub(crate) use labels::Labels;
 pub(crate) use liveness::Liveness;

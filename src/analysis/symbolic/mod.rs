@@ -22,4 +22,5 @@ mod undo;
 
 pub(crate) use explore::Exploration;
 pub(crate) use forest::{Outcome, Set, nodes_built};
+pub(crate) use order::is_narrow;
 pub(crate) use space::SymbolicSpace;

@@ -177,8 +177,22 @@ fn sifted(groups: &Groups, order: Vec<usize>, work: &mut usize) -> Vec<usize> {
     sifter.order
 }
 
-/// Good orders from the top, the most promising first. The net has a place.
-pub(super) fn candidates(net: &Net, budget: &Budget) -> Vec<Vec<PlaceId>> {
+/// Whether few transitions span a gap between levels, on average, under an order that is quick to find. The size of a
+/// diagram tends to grow exponentially with their number.
+pub(crate) fn is_narrow(net: &Net) -> bool {
+    const NARROW: usize = 3;
+    let places = net.place_count();
+    if !(1..=WORK / STARTS / WINDOW).contains(&places) {
+        return false;
+    }
+    let groups = Groups::new(places, net.transitions().map(|own| (net.touched(own).map(PlaceId::index).collect(), 1)));
+    let from_edge = groups.spread(groups.spread(0)[places - 1]);
+    let cost = |start| groups.cost(&sifted(&groups, groups.force(start), &mut (WORK / STARTS)));
+    cost(from_edge).min(cost((0..places).collect())) as usize / places <= NARROW
+}
+
+/// Good orders from the top, the most promising first. The net has a place, and its diagram may take `diagram_work`.
+pub(super) fn candidates(net: &Net, diagram_work: usize, budget: &Budget) -> Vec<Vec<PlaceId>> {
     let transitions = || net.transitions().map(|transition| (net.touched(transition).map(PlaceId::index).collect(), 1));
     let (places, invariants) = (net.place_count(), semiflows(net, budget));
     let with_weight = |factor: i64| {
@@ -190,9 +204,9 @@ pub(super) fn candidates(net: &Net, budget: &Budget) -> Vec<Vec<PlaceId>> {
     let (by_transitions, mut random) = (with_weight(0), Rng::with_seed(1));
     let mut found: Vec<Vec<usize>> = Vec::new();
     for groups in [with_weight(2), with_weight(0)] {
-        let (mut work, mut orders) = (WORK / 2, Vec::new());
+        let (mut work, mut orders) = (WORK.min(diagram_work) / 2, Vec::new());
         let mut starts = vec![(0..places).collect()];
-        for _ in 1..STARTS.min(3 + WORK / 8 / FORCE_ROUNDS / groups.size()) {
+        for _ in 1..STARTS.min(3 + work / 4 / FORCE_ROUNDS / groups.size()) {
             let first = groups.spread(random.u32(..places as u32) as usize);
             starts.push(if starts.len() % 2 == 1 { groups.spread(first[places - 1]) } else { first });
         }

@@ -98,7 +98,7 @@ pub(super) fn reachable(net: &Net, slacks: &[Below], mut work: usize, budget: &B
     if !events::fit(net) {
         return Err(Exceeded::Tokens);
     }
-    let candidates = order::candidates(&net.without_arcs_of(slacks.iter().map(|slack| slack.0)), budget);
+    let candidates = order::candidates(&net.without_arcs_of(slacks.iter().map(|slack| slack.0)), work, budget);
     let mut orders: Vec<_> = candidates.into_iter().map(|order| arranged(order, slacks)).collect();
     if let Some(smaller) = with_few_tokens(net) {
         let mut share = work / 4;

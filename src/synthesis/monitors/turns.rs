@@ -5,6 +5,7 @@
 //! places: `a` takes from the first and fills the second, and `b` the reverse.
 
 use crate::analysis::explicit::Run;
+use crate::analysis::ratios::Ratios;
 use crate::control::{ControlPlace, Controller, Move, Purpose};
 use crate::net::{Bag, PlaceId, TransitionId};
 use crate::plant::Plant;
@@ -14,6 +15,7 @@ use crate::synthesis::outcome::TurnOrder;
 /// A conflict with an uncontrollable member is left alone, so the result still has to be proved.
 pub(super) fn along(plant: &Plant, run: &Run) -> (Controller, Vec<TurnOrder>) {
     let (mut controller, mut orders) = (Controller::empty(plant), Vec::new());
+    let ratios = Ratios::of(&plant.net);
     for conflict in plant.net.conflicts() {
         let owner = plant.device_of[conflict[0]];
         let unguarded = |transition: TransitionId| Move::unguarded(owner, Some(transition));
@@ -42,7 +44,7 @@ pub(super) fn along(plant: &Plant, run: &Run) -> (Controller, Vec<TurnOrder>) {
         let [lead_in, round] = [lead_in, round].map(|word| {
             word.chunk_by(PartialEq::eq).map(|same| (CycleName::Transition(same[0]), same.len() as u64)).collect()
         });
-        orders.push(TurnOrder { lead_in, round });
+        orders.push(TurnOrder { lead_in, round, is_tie: ratios.are_independent(conflict.iter().copied()) });
     }
     controller.moves.sort_by_key(|step| step.transition);
     (controller, orders)

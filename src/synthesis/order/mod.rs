@@ -3,20 +3,29 @@
 //! From the round `lid box pack`, in which `lid` and `box` compete for sheets, comes the order `lid box`. `pack` competes
 //! with nothing, and gets none.
 
+mod conflicts;
+mod core;
 mod guided;
+mod pace;
 mod round;
+mod timetable;
 mod turns;
 
+pub(super) use core::{Liberty, add_turns_to_core};
 pub(super) use guided::{borrowed_tokens, fires_fully};
 pub(super) use round::{NoRound, find_round};
 
+use conflicts::{rivals, several};
+
 use super::simplified::{SimplifiedNet, SimplifiedSubnet};
 use crate::analysis::{Budget, Exceeded};
-use crate::net::{Partition, TransitionId};
+use crate::net::TransitionId;
 use crate::proof::{Effort, Verdict};
 
 /// Conflicts times transitions up to which each order is tested for being needed.
 const MAX_RELAXED: usize = 4_000;
+/// After so many such tests that are undecided, the others would be too.
+const MAX_UNDECIDED: usize = 6;
 
 /// `Ok(None)` if a round exists, but only by deciding choices that are uncontrollable.
 pub(super) fn add_turns(
@@ -25,11 +34,11 @@ pub(super) fn add_turns(
     budget: &Budget,
 ) -> Result<Option<SimplifiedSubnet>, NoRound> {
     let run = find_round(&subnet.problem, budget)?;
-    let mut ordered = conflicts(subnet);
+    let mut ordered = several(rivals(&subnet.problem));
     let all = ordered.len();
     ordered.retain(|conflict| conflict.iter().all(|&transition| simplified.is_controllable(subnet.jobs[transition])));
     let build = |conflicts: &[Vec<TransitionId>]| {
-        turns::impose(simplified, subnet, conflicts, &run).map_err(Exceeded::from).map_err(NoRound::Undecided)
+        turns::impose(simplified, subnet, conflicts, &[], &run).map_err(Exceeded::from).map_err(NoRound::Undecided)
     };
     let is_live = |subnet: &SimplifiedSubnet, effort| matches!(subnet.problem.decide(effort, budget), Verdict::Live(_));
     let mut best = build(&ordered)?;
@@ -37,28 +46,20 @@ pub(super) fn add_turns(
         return Ok(None);
     }
     let affordable = ordered.len() * subnet.jobs.len() <= MAX_RELAXED;
+    let mut undecided = 0;
     for index in (0..ordered.len()).rev().filter(|_| affordable) {
+        if ordered.len() == 1 || undecided == MAX_UNDECIDED {
+            break;
+        }
         let conflict = ordered.remove(index);
-        match build(&ordered)? {
-            freer if !ordered.is_empty() && is_live(&freer, Effort::Brief) => best = freer,
-            _ => ordered.insert(index, conflict),
+        let freer = build(&ordered)?;
+        match freer.problem.decide(Effort::Brief, budget) {
+            Verdict::Live(_) => best = freer,
+            verdict => {
+                undecided += usize::from(matches!(verdict, Verdict::Undecided(_)));
+                ordered.insert(index, conflict);
+            }
         }
     }
     Ok(Some(best))
-}
-
-/// Cycles compete through the buffers that they share. Single transitions compete only where they leave one place.
-fn conflicts(subnet: &SimplifiedSubnet) -> Vec<Vec<TransitionId>> {
-    let net = subnet.net();
-    let mut partition = Partition::new(net.transition_count());
-    for (place, takers) in net.places().zip(net.consumers()) {
-        let competes = |&&taker: &&TransitionId| subnet.problem.steps[taker].is_none_or(|step| step.from == place);
-        partition.join_all(takers.iter().filter(competes).map(|taker| taker.index()));
-    }
-    partition
-        .classes()
-        .into_iter()
-        .filter(|class| class.len() > 1)
-        .map(|class| class.into_iter().map(TransitionId::new).collect())
-        .collect()
 }

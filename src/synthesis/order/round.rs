@@ -1,10 +1,12 @@
 //! Finds a prefix, and after it a round that fires every transition and returns to its own start.
 //! A live controller of any kind exists exactly when such a run does.
 //!
-//! It first fires a positive T-semiflow with varying priorities, and explores only if that fails. For `lid`, `box` and
-//! `pack` on two sheets, the semiflow is one of each, and `lid box pack` fires it with no prefix.
+//! It first fires a positive T-semiflow with varying priorities, then seeks a timetable for it, and explores at length
+//! only if both fail. For `lid`, `box` and `pack` on two sheets, the semiflow is one of each, and `lid box pack` fires it
+//! with no prefix.
 
 use super::guided::{Attempt, LastExits, last_exits};
+use super::timetable::{Round, Task, Timetable};
 use crate::analysis::explicit::{self, Labels, Run, StateSpace, Stop};
 use crate::analysis::{Budget, Exceeded, linear};
 use crate::net::{Net, TransitionId};
@@ -17,7 +19,9 @@ const ATTEMPTS: usize = 8;
 /// How often an attempt goes on from where it got stuck, with the run so far as its prefix.
 const CONTINUATIONS: usize = 3;
 /// With more firings per transition than this, long runs of one transition keep the order short.
-const LONG_PERIOD: u64 = 8;
+pub(super) const LONG_PERIOD: u64 = 8;
+/// The ticks that a timetable may use, in one attempt after another.
+const SLOTS: [usize; 3] = [24, 48, 192];
 const FIRST_SEARCH: usize = 4_000;
 
 pub(crate) enum NoRound {
@@ -39,7 +43,7 @@ pub(crate) fn find_round(problem: &Problem, budget: &Budget) -> Result<Run, NoRo
         return Err(NoRound::Starves(net.transitions().filter(starves).collect()));
     }
     let period: Vec<u64> = repeatable.into_iter().map(|(_, count)| count).collect();
-    guided(problem, &period, budget).map_or_else(|| exhaustive(net, budget), Ok)
+    guided(problem, &period, budget).map_or_else(|| exhaustive(net, &period, budget), Ok)
 }
 
 fn guided(problem: &Problem, period: &[u64], budget: &Budget) -> Option<Run> {
@@ -74,8 +78,22 @@ fn guided(problem: &Problem, period: &[u64], budget: &Budget) -> Option<Run> {
     None
 }
 
+fn by_timetable(net: &Net, period: &[u64], budget: &Budget) -> Option<Run> {
+    let firings = period.iter().try_fold(0_u64, |sum, &count| sum.checked_add(count))?;
+    (firings <= LONG_PERIOD * period.len() as u64).then_some(())?;
+    let task = |transition| Task { transition, lead: 0, duration: 1, agent: None };
+    let tasks: Vec<Task> =
+        net.transitions().flat_map(|own| std::iter::repeat_n(task(own), period[own] as usize)).collect();
+    let (round, mut random) = (Round::new(net, &net.initial, &tasks)?, fastrand::Rng::with_seed(1));
+    SLOTS.into_iter().find_map(|slots| {
+        let starts = tasks.iter().map(|_| random.u32(..slots as u32) as usize).collect();
+        let mut work = budget.work.timetable_per_firing.saturating_mul(tasks.len());
+        round.mend(Timetable { starts, period: slots + 1 }, slots, &mut work).map(|timetable| round.run(&timetable))
+    })
+}
+
 /// Explores ever more markings, since a round among the first few spares the rest.
-fn exhaustive(net: &Net, budget: &Budget) -> Result<Run, NoRound> {
+fn exhaustive(net: &Net, period: &[u64], budget: &Budget) -> Result<Run, NoRound> {
     let mut space = StateSpace::new(net);
     let mut markings = FIRST_SEARCH;
     loop {
@@ -89,7 +107,7 @@ fn exhaustive(net: &Net, budget: &Budget) -> Result<Run, NoRound> {
         }
         if outcome.is_err()
             && markings == FIRST_SEARCH
-            && let Some(answer) = reduced(net, budget)
+            && let Some(answer) = by_timetable(net, period, budget).map(Ok).or_else(|| reduced(net, budget))
         {
             return answer;
         }

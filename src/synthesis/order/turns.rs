@@ -9,9 +9,11 @@
 use std::collections::BTreeMap;
 
 use crate::analysis::explicit::Run;
+use crate::analysis::ratios::Ratios;
 use crate::control::{ControlPlace, Purpose};
 use crate::net::{Overflow, PlaceId, TransitionId};
 use crate::plant::ssp::CycleName;
+use crate::proof::Problem;
 use crate::synthesis::outcome::TurnOrder;
 use crate::synthesis::simplified::{Additions, SimplifiedNet, SimplifiedSubnet};
 
@@ -21,10 +23,20 @@ struct Slots {
     restart: usize,
 }
 
+/// A job that has no turns of its own, but uses those of a `member` of a conflict.
+#[derive(Clone, Copy)]
+pub(super) struct Guest {
+    pub(super) job: TransitionId,
+    pub(super) member: TransitionId,
+    /// It gives the turn back to the member, and does not pass it on.
+    pub(super) keeps_turn: bool,
+}
+
 pub(super) fn impose(
     simplified: &SimplifiedNet<'_>,
     plain: &SimplifiedSubnet,
     conflicts: &[Vec<TransitionId>],
+    guests: &[Guest],
     run: &Run,
 ) -> Result<SimplifiedSubnet, Overflow> {
     let (mut subnet, mut arcs) = (plain.clone(), Additions::default());
@@ -40,10 +52,21 @@ pub(super) fn impose(
             conflict_of[transition].into_iter().for_each(|conflict: usize| words[conflict][phase].push(transition));
         }
     }
-    for word in &words {
-        add_sequencer(simplified, &mut subnet, &mut arcs, word);
+    let ratios = Ratios::of(plain.net());
+    for (word, members) in words.iter().zip(conflicts) {
+        add_sequencer(simplified, &mut subnet, &mut arcs, word, ratios.are_independent(members.iter().copied()));
     }
-    subnet.add_arcs(arcs).map(|()| subnet)
+    subnet.add_arcs(arcs)?;
+    let first_added = plain.net().place_count();
+    let Problem { net, schedule, .. } = &mut subnet.problem;
+    for &Guest { job, member, keeps_turn } in guests {
+        let [takes, gives] =
+            [&net.pre[member], &net.post[member]].map(|side| side.filter(|own| own.index() >= first_added));
+        net.post[job] = net.post[job].plus(if keeps_turn { &takes } else { &gives })?;
+        net.pre[job] = net.pre[job].plus(&takes)?;
+        schedule[job] = schedule[member];
+    }
+    Ok(subnet)
 }
 
 impl Slots {
@@ -71,35 +94,37 @@ fn add_sequencer(
     subnet: &mut SimplifiedSubnet,
     arcs: &mut Additions,
     word: &[Vec<TransitionId>; 2],
+    is_tie: bool,
 ) {
     let order = Slots::new(word);
     let Some(&(first, first_times)) = order.slots.first() else { return };
-    let owner = subnet.agents[first];
     let mut uses: BTreeMap<TransitionId, (usize, u64)> = BTreeMap::new();
     order.slots.iter().for_each(|&(choice, times)| {
         *uses.entry(choice).or_default() = uses.get(&choice).map_or((1, times), |seen| (seen.0 + 1, seen.1 + times))
     });
     let names: BTreeMap<TransitionId, CycleName> =
         uses.keys().map(|&choice| (choice, simplified.name(subnet.jobs[choice]))).collect();
-    let mut add_place = |purpose, tokens| subnet.add_place(ControlPlace { purpose, owner: owner.into(), tokens });
+    let mut add_place = |choice: TransitionId, purpose, tokens| {
+        subnet.add_place(ControlPlace { purpose, owner: subnet.agents[choice].into(), tokens })
+    };
 
     let mut places: BTreeMap<TransitionId, (PlaceId, Option<PlaceId>)> = BTreeMap::new();
     for (&choice, &(_, times)) in &uses {
         let name = names[&choice];
-        let turn = add_place(Purpose::Turn(name), if choice == first { first_times } else { 0 });
-        let done = (times > 1).then(|| add_place(Purpose::Taken(name), 0));
+        let turn = add_place(choice, Purpose::Turn(name), if choice == first { first_times } else { 0 });
+        let done = (times > 1).then(|| add_place(choice, Purpose::Taken(name), 0));
         arcs.takes.push((choice, turn, 1));
         arcs.gives.extend(done.map(|done| (choice, done, 1)));
         places.insert(choice, (turn, done));
     }
     let marker = |(slot, (choice, _)): (usize, &(TransitionId, u64))| {
-        (uses[choice].0 > 1).then(|| add_place(Purpose::Slot(names[choice], slot + 1), u64::from(slot == 0)))
+        (uses[choice].0 > 1).then(|| add_place(*choice, Purpose::Slot(names[choice], slot + 1), u64::from(slot == 0)))
     };
     let markers: Vec<Option<PlaceId>> = order.slots.iter().enumerate().map(marker).collect();
 
     let mut closers = Vec::new();
     for (slot, &(choice, times)) in order.slots.iter().enumerate() {
-        let silent = places[&choice].1.map(|done| (subnet.add_silent(owner), done));
+        let silent = places[&choice].1.map(|done| (subnet.add_silent(subnet.agents[choice]), done));
         arcs.takes.extend(silent.map(|(silent, done)| (silent, done, times)));
         let (closer, next) = (silent.map_or(choice, |(silent, _)| silent), order.next(slot));
         arcs.takes.extend(markers[slot].map(|marker| (closer, marker, 1)));
@@ -118,5 +143,5 @@ fn add_sequencer(
 
     let named = |slots: &[(TransitionId, u64)]| slots.iter().map(|(choice, times)| (names[choice], *times)).collect();
     let (lead_in, round) = order.slots.split_at(order.restart);
-    subnet.control.turn_orders.push(TurnOrder { lead_in: named(lead_in), round: named(round) });
+    subnet.control.turn_orders.push(TurnOrder { lead_in: named(lead_in), round: named(round), is_tie });
 }

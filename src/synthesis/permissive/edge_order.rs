@@ -13,7 +13,8 @@ pub(super) struct Edge {
 /// The edges that leave good markings, and the order between them.
 pub(super) struct EdgeOrder<'a> {
     pub(super) explored: &'a PlantGraph<'a>,
-    counts: &'a [Vec<Count>],
+    /// Per device, the levels of its counts in one marking after another, and how many counts it has.
+    levels: Vec<(Vec<i64>, usize)>,
     pub(super) starts: Vec<usize>,
     pub(super) edges: Vec<Edge>,
     pub(super) by_transition: Vec<Vec<u32>>,
@@ -22,7 +23,7 @@ pub(super) struct EdgeOrder<'a> {
 }
 
 impl<'a> EdgeOrder<'a> {
-    pub(super) fn new(explored: &'a PlantGraph<'a>, counts: &'a [Vec<Count>]) -> Self {
+    pub(super) fn new(explored: &'a PlantGraph<'a>, counts: &[Vec<Count>]) -> Self {
         let plant = explored.plant;
         let (mut starts, mut edges, mut by_transition) =
             (vec![0], Vec::new(), vec![Vec::new(); plant.net.transition_count()]);
@@ -40,7 +41,11 @@ impl<'a> EdgeOrder<'a> {
             starts.push(edges.len());
         }
         let below = std::iter::repeat_with(Default::default).take(edges.len()).collect();
-        Self { explored, counts, starts, edges, by_transition, below }
+        let by_marking = |counts: &Vec<Count>| {
+            let levels = explored.graph.states().flat_map(|state| counts.iter().map(move |count| count.levels[state]));
+            (levels.collect(), counts.len())
+        };
+        Self { explored, levels: counts.iter().map(by_marking).collect(), starts, edges, by_transition, below }
     }
 
     pub(super) fn leaving(&self, state: u32) -> std::ops::Range<usize> {
@@ -50,11 +55,13 @@ impl<'a> EdgeOrder<'a> {
     pub(super) fn below(&self, edge: u32) -> &[u32] {
         self.below[edge as usize].get_or_init(|| {
             let Edge { source, transition, .. } = self.edges[edge as usize];
-            let counts = &self.counts[self.explored.plant.device_of[transition as usize]];
+            let (levels, counts) = &self.levels[self.explored.plant.device_of[transition as usize]];
+            let levels_in = |state: u32| &levels[state as usize * counts..][..*counts];
             let is_below = |&other: &u32| {
-                counts.iter().all(|count| {
-                    count.levels[self.edges[other as usize].source as usize] <= count.levels[source as usize]
-                })
+                levels_in(self.edges[other as usize].source)
+                    .iter()
+                    .zip(levels_in(source))
+                    .all(|(other, own)| other <= own)
             };
             self.by_transition[transition as usize].iter().copied().filter(is_below).collect()
         })

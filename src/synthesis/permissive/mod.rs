@@ -63,13 +63,11 @@ pub(super) fn without_memory(explored: &PlantGraph<'_>, work: usize, budget: &Bu
         let own = guards::minimise(explored, device, counts, &found);
         let mut places: Vec<Option<(PlaceId, i64)>> =
             counts.iter().map(|count| count.buffer.map(|buffer| (buffer, 0))).collect();
-        let mut added = 0;
         for (&transition, terms) in plant.devices[device].transitions.iter().zip(own) {
             for term in terms {
                 let threshold = |(count, level): (usize, i64)| {
                     let (place, offset) = *places[count].get_or_insert_with(|| {
-                        added += 1;
-                        let (place, offset) = control_place(&counts[count], device, added, &found.reached);
+                        let (place, offset) = control_place(&counts[count], device, &found.reached);
                         let place = controller.add_place(place);
                         for (sides, &step) in arcs.iter_mut().zip(&counts[count].steps) {
                             sides[usize::from(step > 0)].push((place, step.unsigned_abs()));
@@ -94,11 +92,11 @@ pub(super) fn without_memory(explored: &PlantGraph<'_>, work: usize, budget: &Bu
 }
 
 /// A place that follows the count, with the offset that keeps it from ever going below zero.
-fn control_place(count: &Count, owner: DeviceId, number: usize, reached: &[StateId]) -> (ControlPlace, i64) {
+fn control_place(count: &Count, owner: DeviceId, reached: &[StateId]) -> (ControlPlace, i64) {
     let levels = reached.iter().map(|&state| count.levels[state]);
     let (low, high) = (levels.clone().min().unwrap_or(0), levels.max().unwrap_or(0));
     let changing = TransitionId::range(count.steps.len()).zip(&count.steps).filter(|(_, step)| **step != 0);
     let steps = changing.map(|(transition, &step)| (Firings { transition, only_odd: None }, step)).collect();
-    let purpose = Purpose::Count { number, steps, most: high.abs_diff(low) };
+    let purpose = Purpose::Count { steps, most: high.abs_diff(low) };
     (ControlPlace { purpose, owner, tokens: low.unsigned_abs() }, -low)
 }

@@ -5,6 +5,7 @@ pub mod plants;
 pub mod site;
 pub mod st;
 pub mod tally;
+pub mod wiring;
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -88,6 +89,13 @@ pub fn synthesize(text: &str, strategy: Strategy) -> Result<Design, livenet::Err
     Model::read("model.pnml", text.as_bytes())?.synthesize(&options(strategy))
 }
 
+/// With so few markings allowed that `permissive` works part by part, and every proof goes by the structure.
+pub fn as_if_large(plant: &naive::Net, strategy: Strategy) -> Result<Design, livenet::Error> {
+    let mut options = options(strategy);
+    options.limits.markings = 1;
+    Model::read("model.pnml", plant.to_pnml().as_bytes())?.synthesize(&options)
+}
+
 pub fn render(design: &Design, artifact: Artifact) -> String {
     design.render(artifact).unwrap().text
 }
@@ -101,8 +109,9 @@ pub fn without_labels(pnml: &str) -> String {
 }
 
 pub fn designs_to_run() -> &'static [(String, naive::Net, Design)] {
-    static DESIGNS: LazyLock<Vec<(String, naive::Net, Design)>> =
-        LazyLock::new(|| designs_for_ssps().into_iter().chain(designs_with_rules()).collect());
+    static DESIGNS: LazyLock<Vec<(String, naive::Net, Design)>> = LazyLock::new(|| {
+        designs_for_ssps().into_iter().chain(designs_by_parts()).chain(designs_with_rules()).collect()
+    });
     &DESIGNS
 }
 
@@ -120,6 +129,21 @@ fn designs_for_ssps() -> Vec<(String, naive::Net, Design)> {
         (row.name, naive::Net::parse(&text), design)
     };
     controllable.map(design).collect()
+}
+
+/// With batches, early starts and turns that are tried again.
+fn designs_by_parts() -> impl Iterator<Item = (String, naive::Net, Design)> {
+    let plants = [
+        ("ring", wiring::ring(2, 1)),
+        ("ring with two lids", wiring::ring(2, 2)),
+        ("irregular", wiring::irregular(3, 1)),
+        ("scrap", wiring::irregular_with_scrap(3, 2, 1)),
+        ("salvage", wiring::irregular_with_scrap(2, 3, 1)),
+    ];
+    plants.into_iter().map(|(name, plant)| {
+        let design = as_if_large(&plant, Strategy::Permissive).unwrap();
+        (format!("{name} by parts"), plant, design)
+    })
 }
 
 /// The small known plants with shared machines, and the first few random ones for each kind of rule.

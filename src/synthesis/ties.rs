@@ -1,0 +1,50 @@
+//! Products that a controller with a memory does not let run by themselves.
+//!
+//! A product is a minimal T-semiflow. It is tied to others if the freest controller could repeat it alone, and the closed
+//! loop cannot. With a permit that goes `a b a b`, neither `a` nor `b` can repeat.
+
+use super::permissive::PlantGraph;
+use crate::analysis::explicit::{Graph, StateSpace};
+use crate::analysis::{Budget, linear};
+use crate::control::{Controller, Purpose};
+use crate::net::TransitionId;
+use crate::plant::Plant;
+
+const MAX_PRODUCTS: usize = 64;
+const PASSES: usize = 4;
+
+/// Per tied product, the transitions that no other product has, or all if there are none. `None` for a large plant.
+pub(crate) fn tied_products(plant: &Plant, controller: &Controller, budget: &Budget) -> Option<Vec<Vec<TransitionId>>> {
+    let remembers = |purpose: &Purpose| {
+        purpose.is_quota() || matches!(purpose, Purpose::Count { .. } | Purpose::Parity { .. } | Purpose::Permit(_))
+    };
+    controller.places.iter().any(|place| remembers(&place.purpose)).then_some(())?;
+    let (explored, closed) = (PlantGraph::new(plant, budget)?, controller.closed_loop(plant).ok()?);
+    let closed = StateSpace::explore(&closed, &budget.for_net(&closed, budget.work.freedom)).ok()?.graph();
+    let few = Budget { semiflows: MAX_PRODUCTS, ..*budget };
+    let products = linear::t_system(&plant.net).within_passes(PASSES).minimal_solutions(&few).ok()?;
+    let mut uses = vec![0; plant.net.transition_count()];
+    products.iter().flatten().for_each(|&(transition, _)| uses[transition] += 1);
+    let tied = |product: &linear::Semiflow| {
+        let all: Vec<TransitionId> = product.iter().map(|term| TransitionId::new(term.0)).collect();
+        let is_own = |transition: TransitionId| all.contains(&transition);
+        let is_tied = has_cycle(&explored.graph, &explored.good, is_own)
+            && !has_cycle(&closed, &closed.everywhere(), |step| controller.moves[step].transition.is_none_or(is_own));
+        let only_here = Some(plant.order.sorted(all.iter().copied().filter(|&transition| uses[transition] == 1)));
+        is_tied.then(|| only_here.filter(|own| !own.is_empty()).unwrap_or_else(|| plant.order.sorted(all.clone())))
+    };
+    let mut tied: Vec<Vec<TransitionId>> = products.iter().filter_map(tied).collect();
+    tied.sort_by_cached_key(|own| own.iter().map(|&own| plant.order.of_transition(own)).collect::<Vec<_>>());
+    Some(tied)
+}
+
+fn has_cycle(graph: &Graph, within: &[bool], may_fire: impl Fn(TransitionId) -> bool) -> bool {
+    let own = Graph::build(graph.len(), |state, edges| {
+        edges.extend(graph.edges(state).iter().filter(|edge| may_fire(edge.0)))
+    });
+    let mut found = false;
+    own.for_each_component(within, |members| {
+        found |= members.len() > 1 || own.edges(members[0]).iter().any(|edge| edge.1 == members[0]);
+    });
+    found
+}
