@@ -27,7 +27,7 @@ pub(crate) struct Way {
     pub(crate) from: Option<PlaceId>,
     pub(crate) to: Option<PlaceId>,
     pub(crate) needs: Bag,
-    /// Ways that are open together have the same changes, so those of the first open one apply.
+    /// Ways that are open together have the same changes, as the proof checks, so those of the first open one apply.
     pub(crate) changes: Changes,
 }
 
@@ -81,7 +81,7 @@ fn changes<'a>(takes: impl IntoIterator<Item = &'a Bag>, gives: &Bag) -> Changes
 }
 
 impl Way {
-    fn new(plant: &Plant, controller: &Controller, step: &Move) -> Self {
+    pub(crate) fn new(plant: &Plant, controller: &Controller, step: &Move) -> Self {
         let running = |bag: &Bag| bag.places().find_map(|place| Some((place, controller.holds(place)?)));
         let (from, to) = (running(&step.takes), running(&step.gives));
         let [takes, gives] = [&step.takes, &step.gives].map(|bag| bag.filter(|place| !controller.is_mode(place)));

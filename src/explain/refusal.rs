@@ -160,6 +160,7 @@ fn describe(defect: Defect) -> &'static str {
         Defect::WrongDevice => "a move is not on its transition's device",
         Defect::RunsAlone => "silent moves can go on while the plant stands still",
         Defect::BrokenMode => "an agent does not keep one control token",
+        Defect::AmbiguousCycle => "two cycles with one route change control differently",
         Defect::MissingMove => "a plant transition has no move",
         Defect::Unbounded => "a control place is unbounded",
         Defect::HoldsUncontrollable => "an uncontrollable transition is held back",

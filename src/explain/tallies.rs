@@ -7,6 +7,8 @@ use crate::net::PlaceId;
 
 /// Names on each side of a difference, beyond which a name would be too long to read.
 const NAMED: usize = 2;
+/// A count whose transitions change more places than this is not compared with each pair of them.
+const MAX_PLACES: usize = 40;
 
 type Steps = [(Firings, i64)];
 
@@ -24,6 +26,7 @@ fn followed(names: Names<'_>, steps: &Steps) -> Option<Vec<(PlaceId, i128)>> {
     changed.retain(|&place| is_drawn(place));
     changed.sort_unstable_by_key(|&place| names.plant.order.of_place(place));
     changed.dedup();
+    (changed.len() <= MAX_PLACES).then_some(())?;
     let terms: Vec<(PlaceId, i128)> = changed.into_iter().flat_map(|place| [(place, -1), (place, 1)]).collect();
     let pairs = (0..terms.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
     let fits = |sum: &Vec<(PlaceId, i128)>| {

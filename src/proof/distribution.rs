@@ -14,6 +14,7 @@ pub(crate) enum Defect {
     RunsAlone,
     /// The places that say which cycle an agent runs do not share one token.
     BrokenMode,
+    AmbiguousCycle,
     MissingMove,
     Unbounded,
     HoldsUncontrollable,

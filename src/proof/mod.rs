@@ -3,6 +3,7 @@
 //! The proof looks at the closed loop as a plain net. What a strategy says about its own places and
 //! schedule is a hint, checked before it is used, so a faulty strategy fails here and emits nothing.
 
+mod candidates;
 mod collapse;
 mod decide;
 mod distribution;

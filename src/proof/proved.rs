@@ -1,10 +1,10 @@
 //! The steps of the proof, in their order.
 
 use super::decide::{Effort, Method, Verdict};
-use super::distribution;
+use super::distribution::{self, Defect};
 use super::failure::Failure;
 use super::problem::Problem;
-use super::{collapse, situations, uncontrollables};
+use super::{candidates, collapse, situations, uncontrollables};
 use crate::analysis::Budget;
 use crate::analysis::explicit::Trap;
 use crate::control::Controller;
@@ -66,6 +66,9 @@ pub(crate) fn prove(plant: &Plant, controller: Controller, effort: Effort, budge
         .filter(|_| plant.has_device_per_agent())
         .map(|ssp| situations::of_agents(ssp, &controller, &closed).map(|found| (ssp, found)));
     let agents = agents.transpose().map_err(Failure::Malformed)?;
+    if agents.as_ref().is_some_and(|(_, situations)| !candidates::pay_alike(plant, &controller, situations)) {
+        return Err(Failure::Malformed(Defect::AmbiguousCycle));
+    }
     let uncontrollables_are_free = agents.as_ref().map_or_else(
         || distribution::uncontrollables_are_unguarded(plant, &controller),
         |(_, situations)| situations.uncontrollables_are_free,

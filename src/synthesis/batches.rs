@@ -32,6 +32,7 @@ pub(super) fn find(simplified: &SimplifiedNet<'_>, subnet: &SimplifiedSubnet) ->
         if matches!(job, Job::Cycle { .. })
             && simplified.is_controllable(job)
             && competes
+            && !simplified.shares_route(job)
             && net.pre[own].iter().all(is_stocked)
         {
             batches.entry((ratios.class[own], subnet.agents[own])).or_default().push((own, times));

@@ -82,6 +82,14 @@ impl<'a> SimplifiedNet<'a> {
         }
     }
 
+    /// Whether another plan has the same outcome. Generated code cannot tell the two apart, so neither may get a turn.
+    pub(super) fn shares_route(&self, job: Job) -> bool {
+        let Job::Cycle { agent, plan, outcome } = job else { return false };
+        let plans = self.plans(agent);
+        let others = plans.iter().enumerate().filter(|&(other, _)| other != plan);
+        others.flat_map(|(_, other)| &other.outcomes).any(|other| *other == plans[plan].outcomes[outcome])
+    }
+
     /// Whether the plan has one outcome, and touches buffers only at a last move that control may hold back.
     pub(super) fn takes_last(&self, plan: &Plan) -> bool {
         let plant = self.plant;

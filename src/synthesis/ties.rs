@@ -27,7 +27,7 @@ pub(crate) fn tied_products(plant: &Plant, controller: &Controller, budget: &Bud
     products.iter().flatten().for_each(|&(transition, _)| uses[transition] += 1);
     let tied = |product: &linear::Semiflow| {
         let all: Vec<TransitionId> = product.iter().map(|term| TransitionId::new(term.0)).collect();
-        let is_own = |transition: TransitionId| all.contains(&transition);
+        let is_own = |transition: TransitionId| all.binary_search(&transition).is_ok();
         let is_tied = has_cycle(&explored.graph, &explored.good, is_own)
             && !has_cycle(&closed, &closed.everywhere(), |step| controller.moves[step].transition.is_none_or(is_own));
         let only_here = Some(plant.order.sorted(all.iter().copied().filter(|&transition| uses[transition] == 1)));

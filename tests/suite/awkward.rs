@@ -64,6 +64,21 @@ fn two_outcomes_that_come_to_the_same_pass_the_turn_on() {
     plant.judge(&closed_loop(&as_if_large(&plant, Strategy::Auto).unwrap()));
 }
 
+/// `start u` is a cycle of its own, and also an outcome of `start c`. With a turn on only one, the code would never pass it on.
+#[test]
+fn cycles_that_share_a_route_get_no_turns_that_code_would_lose() {
+    let model = "tr lid idle a*2 -> w\ntr good : uncontrollable w -> idle lids\ntr scrap : uncontrollable w -> idle a*2
+        tr box idle a*2 -> idle boxes\ntr pack p lids boxes -> p a*4\ntr start idle -> busy\ntr c busy a*2 -> idle a*2
+        tr u : uncontrollable busy a -> idle a\npl idle (1)\npl p (1)\npl a (4)\n";
+    for flags in ["", "--strategy order", "--strategy permissive --max-markings 3"] {
+        let reply = json(&format!("simulate --steps 400 {flags}"), model);
+        match reply["steps"].as_array() {
+            Some(steps) => assert!(steps[200..].iter().any(|step| step["fired"] == "pack"), "{flags}"),
+            None => assert!(!flags.is_empty() && !reply["diagnostics"].to_string().contains("a fault in livenet")),
+        }
+    }
+}
+
 #[test]
 fn a_round_is_found_however_the_agents_are_wired() {
     assert_eq!(json("synth", awkward("undecided.net"))["strategy"]["used"], json!(["order"]));

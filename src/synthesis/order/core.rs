@@ -128,7 +128,9 @@ impl<'a> Core<'a> {
         for outcomes in all.chunk_by(|_, &next| matches!(jobs[next], Job::Cycle { outcome: 1.., .. })) {
             let members = || outcomes.iter().filter_map(|&outcome| self.member_of[outcome]);
             let Some(member) = members().next() else { continue };
-            if members().any(|other| other != member) {
+            if members().any(|other| other != member)
+                || outcomes.iter().any(|&own| self.simplified.shares_route(jobs[own]))
+            {
                 members().for_each(|member| is_forced[member] = true);
                 continue;
             }
@@ -182,7 +184,7 @@ impl<'a> Core<'a> {
                 let plan = &self.simplified.plans(agent)[plan];
                 let duration = plan.routes[outcome].len().max(1);
                 let lead = if starts_early && self.simplified.takes_last(plan) { duration - 1 } else { 0 };
-                Task { transition, lead, duration, agent: Some(agent.index()) }
+                Task { transition, lead, duration, agent: self.subnet.control.agents.binary_search(&agent).ok() }
             }
             Job::Step(_) => Task { transition, lead: 0, duration: 1, agent: None },
         }
