@@ -2,6 +2,7 @@
 """Checks a livenet binary against the reference material in ../shared.
 
     reference.py LIVENET [nets] [drawn] [resources] [rules] [permissive] [corpus] [contest] [schemas] [large] [symbolic]
+                         [layout]
 """
 import csv
 import json
@@ -193,6 +194,15 @@ def check_large(row: Row, out: Path) -> float | None:
     return int(reply["freedom"]["kept"]) / int(row["best_controller"])
 
 
+def check_layout(row: Row, out: Path) -> tuple[int, int]:
+    """Gives the crossings of the net without its drawing: ours, and those of `dot`."""
+    (out / "bare.pnml").write_text(re.sub(r"<graphics>.*?</graphics>", "", (SHARED / row["file"]).read_text(), flags=re.S))
+    assert livenet("convert", out / "bare.pnml", "-o", out / "drawn.pnml")[0] == 0
+    found = json.loads(run(sys.executable, "-B", SHARED / "tools/drawing.py", out / "drawn.pnml").stdout)
+    assert found["drawn"]["through_nodes"] == found["drawn"]["overlaps"] == 0, found
+    return found["drawn"]["crossings"], found["dot"]["crossings"]
+
+
 def check_engines(row: Row, out: Path) -> None:
     plant, keys = SHARED / row["file"], ("markings", "edges", "dead_markings", "live")
     explicit, symbolic = (livenet("analyze", plant, "--states", "--engine", name)[1] for name in ("explicit", "symbolic"))
@@ -265,7 +275,7 @@ def check_monitors(folder: str) -> None:
 
 
 def main() -> int:
-    wanted = sys.argv[2:] or ["nets", "drawn", "resources", "rules", "permissive", "corpus", "contest", "schemas", "large", "symbolic"]
+    wanted = sys.argv[2:] or ["nets", "drawn", "resources", "rules", "permissive", "corpus", "contest", "schemas", "large", "symbolic", "layout"]
     controllable = [row for row in rows("nets") if int(row["best_controller"]) > 0]
     if "nets" in wanted:
         each(check_net, rows("nets"))
@@ -297,6 +307,12 @@ def main() -> int:
         FAILURES.append(int(sum(shares) < 0.95 * len(shares)))
     if "symbolic" in wanted:
         each(check_engines, [{"file": f"{folder}/{row['file']}"} for folder in ("contest", "resources", "rules") for row in rows(folder)])
+    if "layout" in wanted:
+        folders = ("nets/paper", "resources/classic", "resources/random", "nets/random")
+        drawn = [{"file": f"{folder}/{file.name}"} for folder in folders for file in sorted((SHARED / folder).glob("*.pnml"))]
+        ours, dots = (sum(column) for column in zip(*filter(None, each(check_layout, drawn))))
+        print(f"{len(drawn)} nets have {ours} crossings, and {dots} by dot")
+        FAILURES.append(int(ours > 1.25 * dots))
     return int(any(FAILURES))
 
 

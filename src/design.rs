@@ -36,6 +36,10 @@ pub enum Artifact {
     Beremiz,
     /// The function blocks as a Siemens external source.
     Scl,
+    /// The plant as an SVG picture.
+    Picture,
+    /// Plant and controller as an SVG picture, with control in its own colour.
+    ClosedLoopPicture,
 }
 
 /// Several files that a [`Design`] can be written as.
@@ -102,8 +106,10 @@ impl Design {
             Artifact::PlcOpen => "plcopen.xml".to_owned(),
             Artifact::Beremiz => "beremiz.xml".to_owned(),
             Artifact::Scl => "scl".to_owned(),
+            Artifact::Picture => "svg".to_owned(),
+            Artifact::ClosedLoopPicture => "closed-loop.svg".to_owned(),
             Artifact::Rust => "rs".to_owned(),
-            Artifact::Report => "report.html".to_owned(),
+            Artifact::Report => emit::report::REPORT_SUFFIX.to_owned(),
         }
     }
 
@@ -122,6 +128,8 @@ impl Design {
             Artifact::Beremiz => plain(emit::st::plcopen(controlled, self.settings, true)),
             Artifact::Scl => plain(emit::st::scl(controlled, self.settings)),
             Artifact::Rust => plain(emit::rust::module(controlled, self.settings.with_project)),
+            Artifact::Picture => plain(emit::svg::plant(controlled)),
+            Artifact::ClosedLoopPicture => plain(emit::svg::closed_loop(controlled)),
             Artifact::Report => plain(emit::report::page(controlled)),
         };
         let (text, warnings) = rendered.map_err(|fault| fault.within(&self.source))?;

@@ -12,8 +12,8 @@ use crate::explain::{self, ControlledPlant};
 use crate::formats::InputLimits;
 use crate::net::Net;
 use crate::options::{Options, Output};
-use crate::plant::{self, Interpretation, Plant};
-use crate::{formats, layout, synthesis};
+use crate::plant::{self, Interpretation};
+use crate::{emit, formats, layout, synthesis};
 
 /// A place/transition net with its drawing and labels.
 #[derive(Debug)]
@@ -75,6 +75,23 @@ impl Model {
         Ok(Output { text, warnings: located(stale_labels.chain(warnings), &self.source) })
     }
 
+    /// The net as an SVG picture. What has no position is laid out.
+    pub fn picture(&self) -> Result<Output, Error> {
+        let text = emit::svg::net(&self.drawn).map_err(|fault| fault.within(&self.source))?;
+        Ok(Output { text, warnings: located(self.drawn.label_faults.iter().map(Diagnostic::as_warning), &self.source) })
+    }
+
+    /// A page like [`Artifact::Report`](crate::Artifact::Report) for a plant that got no controller: why not, and the run
+    /// that dooms it. `error` is what [`Model::synthesize`] returned with these `options`.
+    pub fn report_refusal(&self, error: &Error, options: &Options) -> Result<Output, Error> {
+        let ((document, net), budget) = (self.unfolded()?, Budget::new(options.limits));
+        let mut document = document.into_owned();
+        let plant = plant::interpret(&document, &net, options.request(), &budget).plant;
+        plant.iter().for_each(|plant| plant::label(&mut document, plant));
+        let text = emit::report::refusal(file_name(&self.source.name), &document, &net, error, &budget);
+        Ok(Output { text: text.map_err(|fault| fault.within(&self.source))?, warnings: Vec::new() })
+    }
+
     /// The document with each capacity as a complement place, and its net.
     pub(crate) fn unfolded(&self) -> Result<(Cow<'_, Document>, Net), Error> {
         let mut document = Cow::Borrowed(&self.drawn);
@@ -101,9 +118,9 @@ impl Model {
         match synthesis::synthesize(&plant, options.strategy, &budget) {
             Ok(synthesis) => {
                 let mut document = document.into_owned();
-                prepare(&mut document, &plant);
+                plant::label(&mut document, &plant);
                 let mut with_capacities = self.drawn.has_capacities().then(|| self.drawn.clone());
-                with_capacities.iter_mut().for_each(|document| prepare(document, &plant));
+                with_capacities.iter_mut().for_each(|document| plant::label(document, &plant));
                 let file = file_name(&self.source.name);
                 let controlled = ControlledPlant::new(file, document, plant, synthesis, options.strategy, budget);
                 Ok(Design::new(controlled, with_capacities, &self.source, options, diagnostics))
@@ -120,10 +137,4 @@ impl Model {
 
 fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or_default()
-}
-
-/// Labels the document with all that was inferred, and completes its drawing.
-fn prepare(document: &mut Document, plant: &Plant) {
-    plant::label(document, plant);
-    layout::complete(document);
 }

@@ -2,7 +2,7 @@
 //
 //     node report.js LIVENET [FOLDER]      with a folder, it also saves screenshots there
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, parse, resolve } from "node:path";
@@ -26,7 +26,7 @@ page.on("pageerror", (error) => problems.push(error.message));
 page.on("request", (request) => /^(file|data):/.test(request.url()) || problems.push(request.url()));
 
 /** @type {(...words: string[]) => any} */
-const run = (...words) => JSON.parse(execFileSync(livenet, [...words, "--format", "json"], { encoding: "utf8" }));
+const run = (...words) => JSON.parse(spawnSync(livenet, [...words, "--format", "json"], { encoding: "utf8" }).stdout);
 
 /** @type {(model: string, strategy?: string) => Promise<any>} */
 async function open(model, strategy = "auto") {
@@ -92,13 +92,91 @@ const cycle = (station, colour) => {
 };
 writeFileSync(ring, Array.from({ length: 50 }, (_, station) => `pl s${station}_idle (1)\n${cycle(station, "red")}${cycle(station, "blue")}`).join("") + "pl red40 (1)\npl blue7 (1)\n");
 await open(ring);
-await page.selectOption("#agent", { label: "s40" });
+await page.selectOption("#device", { label: "s40" });
 await page.locator("#reset").focus();
 await page.keyboard.press("Tab");
 await page.keyboard.press("Enter");
 await page.keyboard.press("Enter");
 assert.match(await status(), /^Step 2: s40_red_end fired/);
 await shoot(parse(ring).name, false);
+
+// A large net, by keyboard: search, zoom and pan. Then by mouse.
+const canvas = page.locator("#plant");
+/** @type {() => Promise<number>} */
+const scale = async () => (await page.locator("#plant svg").boundingBox()).width;
+/** @type {() => Promise<number>} */
+const scrolled = () => canvas.evaluate((element) => element.scrollLeft + element.scrollTop);
+await page.keyboard.press("/");
+await page.keyboard.type("s23_blue_");
+assert.equal(await page.locator("#found").innerText(), "1 of 2");
+await page.keyboard.press("Enter");
+assert.equal(await page.locator("#found").innerText(), "2 of 2");
+const [frame, match] = [await canvas.boundingBox(), await page.locator("#plant .found").last().boundingBox()];
+assert.ok(match.x > frame.x && match.x < frame.x + frame.width && match.y > frame.y && match.y < frame.y + frame.height);
+await canvas.focus();
+const before = await scale();
+await page.keyboard.press("+");
+assert.ok((await scale()) > before * 1.2);
+const start = await scrolled();
+await page.keyboard.press("ArrowUp");
+// The browser scrolls smoothly.
+let rested = start;
+for (let last = -1, tries = 0; (rested === start || rested !== last) && tries < 100; tries++) {
+  await page.waitForTimeout(100);
+  [last, rested] = [rested, await scrolled()];
+}
+assert.ok(rested < start);
+await page.mouse.move(frame.x + 200, frame.y + 200);
+await page.mouse.down();
+await page.mouse.move(frame.x + 300, frame.y + 300, { steps: 5 });
+await page.mouse.up();
+assert.ok((await scrolled()) < rested - 50);
+await page.keyboard.press("0");
+assert.ok((await scale()) <= frame.width);
+assert.equal(await page.locator("#signals tbody tr").count(), readFileSync(run("synth", ring, "--emit", "signals", "-o", folder).files[0], "utf8").trim().split("\n").length - 1);
+assert.equal(await page.locator("#devices tbody tr").count(), 50);
+
+// Choosing a rule lights up what the JSON says of it, and replays what it prevents, which control then stops.
+/** @type {(kind: string) => Promise<string[]>} */
+const lit = async (kind) => (await page.locator(`#plant .${kind}.lit > title`).allTextContents()).sort();
+const robots = await open(fixture("resources/three-robots"));
+await shoot("three-robots", false);
+for (const [index, monitor] of robots.monitors.entries()) {
+  await page.locator("#rule-list button").nth(index).focus();
+  await page.keyboard.press("Enter");
+  assert.deepEqual([await lit("place"), await lit("transition")], [Object.keys(monitor.weights).sort(), [...monitor.holds].sort()]);
+  assert.deepEqual(await page.locator("#trace button").allTextContents(), monitor.prevents.trace);
+  assert.match(await status(), /^(Deadlock|In trouble) after/);
+  if (index === 0) await shoot("three-robots-rule", false);
+  await page.check("#control-on");
+  assert.match(await status(), /^Control stops this run/);
+}
+await page.click("#redraw");
+assert.deepEqual(await lit("transition"), [...robots.monitors.at(-1).holds].sort());
+await page.keyboard.press("Escape");
+assert.deepEqual(await lit("place"), []);
+
+// A plant of agents has rules too, and a run can be played.
+await open(fixture("paper/cars"));
+await page.locator("#rule-list button", { hasText: "b5_spare" }).click();
+assert.deepEqual([await lit("place"), await lit("transition")], [["b5"], ["t9"]]);
+await page.click("#play");
+assert.match(await status(), /^At the start/);
+await page.locator("#status", { hasText: "Deadlock" }).waitFor();
+
+// A plant that has no controller: the reason, the limit, and the run that dooms it.
+const hopeless = await open(fixture("rules/limit-out-of-reach"));
+assert.ok((await page.locator(".error").innerText()).includes(hopeless.diagnostics.at(-1).code));
+assert.equal(await page.locator("#control-on").isVisible(), false);
+await page.locator("#limits button").click();
+await page.locator("#trace button").last().click();
+assert.deepEqual([await lit("place"), await page.locator("#limits em").innerText()], [["bottom"], "broken"]);
+assert.match(await status(), /^Broken after 3 steps/);
+await shoot("hopeless", false);
+await open(fixture("hard/too-few-tokens"));
+await page.locator("#trace button").last().click();
+assert.match(await status(), /^(Deadlock|In trouble) after/);
+await shoot("too-few-tokens", false);
 
 await browser.close();
 rmSync(folder, { recursive: true });

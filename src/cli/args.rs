@@ -45,10 +45,11 @@ pub(super) enum Command {
   livenet analyze cell.pnml --states
   livenet analyze cell.net --t-semiflows --format json")]
     Analyze(Analyze),
-    /// Write any place/transition net for another editor
+    /// Write any place/transition net for another editor, or as a picture
     #[command(after_help = "Examples:
   livenet convert cell.pnml -o cell.xml --dialect pipe
-  livenet convert cell.xml -o cell.ndr")]
+  livenet convert cell.xml -o cell.ndr
+  livenet convert cell.net -o cell.svg")]
     Convert(Convert),
     /// Step through the plant, with or without its controller
     #[command(after_help = "Examples:
@@ -56,6 +57,9 @@ pub(super) enum Command {
   livenet simulate cell.pnml --steps 50 --seed 7
   livenet simulate cell.pnml --no-control")]
     Simulate(Simulate),
+    /// Try every strategy that applies, and say which to take
+    #[command(after_help = "Examples:\n  livenet compare cell.pnml")]
+    Compare(Compare),
     /// Explain a diagnostic code, or list them all
     #[command(after_help = "Examples:\n  livenet explain LN305")]
     Explain {
@@ -123,7 +127,7 @@ pub(super) enum Emit {
     Rust,
     /// The function blocks as PLCopen XML
     Plcopen,
-    /// An HTML page with a token game
+    /// An HTML page with a token game, also for a plant that gets no controller
     Report,
     /// A Structured Text program that tests the function blocks
     Selftest,
@@ -137,6 +141,8 @@ pub(super) enum Emit {
     Scl,
     /// The function blocks as TwinCAT 3 files
     Twincat,
+    /// Pictures of the plant and of the closed loop
+    Svg,
 }
 
 #[derive(Clone, Copy)]
@@ -228,7 +234,7 @@ pub(super) struct Analyze {
 pub(super) struct Convert {
     #[command(flatten)]
     pub(super) input: Input,
-    /// The file to write; .net and .ndr choose TINA's text formats, and .pflow Petrinator's
+    /// The file to write; .net and .ndr choose TINA's text formats, .pflow Petrinator's, and .svg a picture
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: PathBuf,
     /// The editor to write PNML for [default: the model's own, but pipe for a new .xml and iso for a new .pnml from PIPE]
@@ -249,8 +255,8 @@ pub(super) struct Convert {
 pub(super) struct Simulate {
     #[command(flatten)]
     pub(super) input: Input,
-    /// Fire these transitions, and exit 1 at one that is not permitted
-    #[arg(long, value_name = "T1,T2,...", value_delimiter = ',')]
+    /// Fire these transitions, by name or id, and exit 1 at one that is not permitted; double quotes keep a name whole
+    #[arg(long, value_name = "T1,T2,...", allow_hyphen_values = true)]
     pub(super) fire: Vec<String>,
     /// Then take so many steps at random [default: 20 without --fire]
     #[arg(long, value_name = "N")]
@@ -267,6 +273,17 @@ pub(super) struct Simulate {
     /// Run the whole plant on one device, in place of one per agent or `device` label
     #[arg(long, conflicts_with = "no_control")]
     pub(super) one_device: bool,
+    /// How to print the result
+    #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
+    pub(super) style: PlainStyle,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub(super) struct Compare {
+    #[command(flatten)]
+    pub(super) input: Input,
     /// How to print the result
     #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
     pub(super) style: PlainStyle,
@@ -334,6 +351,7 @@ impl Emit {
             Self::Project => &[Files(Bundle::Project)],
             Self::Beremiz => &[File(Artifact::Beremiz)],
             Self::Scl => &[File(Artifact::Scl)],
+            Self::Svg => &[File(Artifact::Picture), File(Artifact::ClosedLoopPicture)],
             Self::Twincat => &[Files(Bundle::TwinCat)],
         }
     }

@@ -6,7 +6,7 @@ use super::args::{Convert, Dialect};
 use super::files;
 use super::reply::Reply;
 use crate::diagnostic::{Code, Diagnostic, Error};
-use crate::{Format, Limits};
+use crate::{Format, Limits, Output};
 
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
@@ -22,6 +22,11 @@ pub(super) fn run(args: &Convert, reply: &mut Reply) -> Result<(), Error> {
         let clash = Diagnostic::new(Code::Usage, format!("`.{wanted}` is {what}, and has no such dialect"));
         Error::from(clash.with_help("leave out `--dialect`, or name a .pnml or .xml file"))
     };
+    if wanted == "svg" {
+        args.dialect.map_or(Ok(()), |_| Err(clash("a picture")))?;
+        reply.diagnostics.extend_from_slice(model.warnings());
+        return write(args, model.picture()?, "SVG", reply);
+    }
     let format = match (wanted.as_str(), args.dialect.map(Dialect::format), model.drawn.own_dialect()) {
         ("net" | "ndr", Some(Format::Iso | Format::Pipe | Format::Pflow | Format::Prom), _) => {
             return Err(clash("one of TINA's text formats"));
@@ -41,11 +46,14 @@ pub(super) fn run(args: &Convert, reply: &mut Reply) -> Result<(), Error> {
     };
     reply.diagnostics.extend_from_slice(model.warnings());
     let output = model.convert(format)?;
-    reply.diagnostics.extend(
-        model.drawn.timing_warning().map(|warning| warning.within(&model.source)).into_iter().chain(output.warnings),
-    );
+    reply.diagnostics.extend(model.drawn.timing_warning().map(|warning| warning.within(&model.source)));
+    write(args, output, format.name(), reply)
+}
+
+fn write(args: &Convert, output: Output, format: &str, reply: &mut Reply) -> Result<(), Error> {
+    reply.diagnostics.extend(output.warnings);
     files::Staged::new(&args.output, &output.text, &args.input.model)?.commit()?;
-    reply.line(format!("wrote {} in {}", args.output.display(), format.name()));
+    reply.line(format!("wrote {} in {format}", args.output.display()));
     reply.put("files", [args.output.to_string_lossy()]);
     Ok(())
 }

@@ -6,12 +6,14 @@ mod analyze;
 mod args;
 mod check;
 mod ci_formats;
+mod compare;
 mod convert;
 mod files;
 mod outputs;
 mod progress;
 mod render;
 mod reply;
+mod script;
 mod simulate;
 mod stale;
 mod states;
@@ -38,6 +40,7 @@ pub fn main() -> ExitCode {
         Command::Analyze(args) => (args.style.into(), analyze::run(&args, &mut reply, &progress)),
         Command::Convert(args) => (args.style.into(), convert::run(&args, &mut reply)),
         Command::Simulate(args) => (args.style.into(), simulate::run(&args, &mut reply, &progress)),
+        Command::Compare(args) => (args.style.into(), compare::run(&args, &mut reply, &progress)),
         Command::Explain { code } => (Style::Human, explain(code.as_deref(), &mut reply)),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -12,6 +12,7 @@ use super::reply::Reply;
 use super::stale::{self, Difference};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::emit::project::IO_SUFFIX;
+use crate::emit::report::REPORT_SUFFIX;
 use crate::{Design, IoTable, Output};
 
 /// The files of a larger model are made one after the other, so that only one is in memory.
@@ -54,6 +55,24 @@ pub(super) fn write(args: &Synth, design: &Design, reply: &mut Reply) -> Result<
     Ok(paths)
 }
 
+/// The report on a plant that got no controller. A model that is not even a net gets none.
+pub(super) fn write_refusal(args: &Synth, report: Result<Output, Error>, reply: &mut Reply) {
+    let (Ok(report), path) = (report, path(args, REPORT_SUFFIX)) else { return };
+    match Staged::new(&path, &report.text, &args.input.model).and_then(Staged::commit) {
+        Ok(()) => {
+            reply.line(format!("wrote {}, which shows why", path.display()));
+            reply.put("files", [path.to_string_lossy()]);
+        }
+        Err(fault) => reply.diagnostics.push(fault),
+    }
+}
+
+fn path(args: &Synth, suffix: &str) -> PathBuf {
+    let mut name = args.input.model.file_stem().unwrap_or_default().to_owned();
+    name.push(format!(".{suffix}"));
+    args.output.join(name)
+}
+
 /// `None` for the table that `--io` names, which stays as the engineer saved it.
 fn prepare(
     args: &Synth,
@@ -61,9 +80,7 @@ fn prepare(
     suffix: &str,
     Output { text, warnings }: Output,
 ) -> Result<Option<Prepared>, Error> {
-    let mut name = args.input.model.file_stem().unwrap_or_default().to_owned();
-    name.push(format!(".{suffix}"));
-    let path = args.output.join(name);
+    let path = path(args, suffix);
     let is_given =
         |io: &PathBuf| fs::canonicalize(io).is_ok_and(|io| fs::canonicalize(&path).is_ok_and(|own| own == io));
     if args.io.as_ref().is_some_and(is_given) {

@@ -9,7 +9,7 @@ use miette::{
 };
 
 use crate::diagnostic::words::one_line;
-use crate::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::{Diagnostic, Source, Span};
 
 /// In bytes: a line that is shown whole, the most that is underlined, and the context around that.
 const SHORT_LINE: usize = 120;
@@ -57,7 +57,11 @@ impl<'a> Excerpt<'a> {
         let Some(source) = &diagnostic.0.source else { return excerpt };
         let mut labels: Vec<_> = diagnostic.0.labels.iter().enumerate().collect();
         labels.sort_by_key(|(_, (span, _))| span.start);
-        for (index, (span, text)) in labels {
+        // miette shows excerpts in the order of their text here, so the run of lines with the main label goes in front.
+        let line = |label: &(usize, &(Span, String))| source.line_at(source.boundary(label.1.0.start as usize)).0;
+        let mut runs: Vec<_> = labels.chunk_by(|a, b| line(b) <= line(a) + 1).collect();
+        runs.sort_by_key(|run| run.iter().all(|label| label.0 != 0));
+        for (index, (span, text)) in runs.concat() {
             let start = source.boundary(span.start as usize);
             let (line, range) = source.line_at(start);
             let end = source.boundary((span.end as usize).clamp(start, range.end).min(start + MAX_UNDERLINED));

@@ -6,10 +6,11 @@ use serde_json::{Map, Value, json};
 use super::args::Simulate;
 use super::progress::show_stage;
 use super::reply::Reply;
+use super::script;
 use crate::analysis::Exceeded;
 use crate::analysis::explicit::{Labels, Trouble};
 use crate::control::Machine;
-use crate::diagnostic::words::{closest, quoted};
+use crate::diagnostic::words::quoted;
 use crate::diagnostic::{Code, Diagnostic, Error, located};
 use crate::document::Document;
 use crate::explain::{ControlledPlant, end_advice, transition_ids};
@@ -32,12 +33,7 @@ struct Run<'a> {
 pub(super) fn run(args: &Simulate, reply: &mut Reply, progress: &ProgressBar) -> Result<(), Error> {
     let model = args.input.read(args.limits.limits())?;
     let (document, net) = model.unfolded()?;
-    let mut script = args
-        .fire
-        .iter()
-        .map(|name| lookup(&document, name))
-        .collect::<Result<Vec<_>, _>>()
-        .map_err(|error| error.within(&model.source))?;
+    let mut script = script::read(&document, &args.fire).map_err(|error| error.within(&model.source))?;
     show_stage(progress, "synthesizing and proving");
     let resets = plant::reset_arcs(&document).filter(|_| !args.no_control);
     let design = (!args.no_control && resets.is_none())
@@ -99,20 +95,6 @@ pub(super) fn run(args: &Simulate, reply: &mut Reply, progress: &ProgressBar) ->
     reply.put("deadlock", is_dead);
     reply.diagnostics.extend(located(outcome.err(), &model.source));
     Ok(())
-}
-
-fn lookup(document: &Document, name: &str) -> Result<TransitionId, Diagnostic> {
-    let nodes = || document.transitions.iter().map(|transition| &transition.node);
-    let found =
-        nodes().position(|node| node.shown == name.trim()).or_else(|| nodes().position(|node| node.id == name.trim()));
-    found.map(TransitionId::new).ok_or_else(|| {
-        let help = closest(name, nodes().map(|node| node.shown.as_str()))
-            .map_or("give the names or ids of transitions".to_owned(), |near| {
-                format!("did you mean {}?", quoted(near))
-            });
-        Diagnostic::new(Code::Usage, format!("`--fire` names {}, but no transition has that name", quoted(name)))
-            .with_help(help)
-    })
 }
 
 impl Run<'_> {

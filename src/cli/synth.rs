@@ -44,6 +44,9 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
             reply.put("devices", devices);
             reply.put("labels", labels_json(&model.drawn));
         }
+        if args.emit.contains(&Emit::Report) && !args.check {
+            outputs::write_refusal(args, model.report_refusal(error, &options), reply);
+        }
         if error.has_remedy() {
             let by_id =
                 |own: &[(String, u64)]| own.iter().map(|(id, count)| (id.clone(), json!(count))).collect::<Map<_, _>>();

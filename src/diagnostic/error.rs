@@ -12,6 +12,8 @@ pub struct Error {
     pub(crate) raised_capacities: Vec<(String, u64)>,
     /// No smaller total of extra tokens would do.
     pub(crate) fewest: bool,
+    /// The run that a diagnostic speaks of, as numbers of transitions.
+    pub(crate) run: Option<Vec<usize>>,
 }
 
 impl Error {
@@ -42,7 +44,7 @@ impl Error {
 
 impl From<Vec<Diagnostic>> for Error {
     fn from(diagnostics: Vec<Diagnostic>) -> Self {
-        Self { diagnostics, extra_tokens: Vec::new(), raised_capacities: Vec::new(), fewest: false }
+        Self { diagnostics, extra_tokens: Vec::new(), raised_capacities: Vec::new(), fewest: false, run: None }
     }
 }
 

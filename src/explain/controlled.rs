@@ -11,6 +11,7 @@ use crate::diagnostic::words::{grouped, quoted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::labels::write_inequality;
 use crate::document::{Document, Namer};
+use crate::layout;
 use crate::net::{Inequality, PlaceId, TransitionId};
 use crate::plant::Plant;
 use crate::synthesis::{Freedom, Strategy, Synthesis};
@@ -20,7 +21,7 @@ use crate::synthesis::{Freedom, Strategy, Synthesis};
 pub(crate) struct ControlledPlant {
     /// Without its folder, which would make the output depend on where livenet runs.
     pub(crate) file: String,
-    /// With complement places, and a position for every node.
+    /// With complement places, and labels for all that was inferred.
     pub(crate) document: Document,
     pub(crate) plant: Plant,
     pub(crate) synthesis: Synthesis,
@@ -28,6 +29,8 @@ pub(crate) struct ControlledPlant {
     pub(super) budget: Budget,
     /// Unique among themselves and against the plant's names.
     control_names: Vec<String>,
+    /// `None` if the document has all its positions.
+    laid_out: OnceLock<Option<Document>>,
     program: OnceLock<Program>,
     bounds: OnceLock<Result<Vec<u64>, TooLarge>>,
     freedom: OnceLock<Option<Freedom>>,
@@ -55,6 +58,7 @@ impl ControlledPlant {
             synthesis,
             requested,
             budget,
+            laid_out: OnceLock::new(),
             program: OnceLock::new(),
             bounds: OnceLock::new(),
             freedom: OnceLock::new(),
@@ -69,6 +73,16 @@ impl ControlledPlant {
 
     pub(crate) fn controller(&self) -> &Controller {
         self.synthesis.proved.controller()
+    }
+
+    /// The document with a position for every node.
+    pub(crate) fn drawing(&self) -> &Document {
+        let completed = || {
+            let mut document = (!layout::is_complete(&self.document)).then(|| self.document.clone())?;
+            layout::complete(&mut document);
+            Some(document)
+        };
+        self.laid_out.get_or_init(completed).as_ref().unwrap_or(&self.document)
     }
 
     pub(crate) fn program(&self) -> &Program {

@@ -5,7 +5,7 @@ use crate::document::Document;
 use crate::net::{Bag, PlaceId};
 use crate::plant::Plant;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fingerprint {
     pub(crate) controller: u32,
     pub(crate) order: u32,

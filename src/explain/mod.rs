@@ -1,6 +1,7 @@
 //! Results and reasons as sentences and JSON, in the user's own names.
 
 mod agents;
+mod comparison;
 mod control_places;
 mod controlled;
 mod counts;
@@ -19,6 +20,7 @@ mod tallies;
 mod ties;
 
 pub(crate) use agents::{Cycle, agents_json, cycles, devices_json};
+pub(crate) use comparison::{Comparison, Figures, Row};
 pub(crate) use controlled::ControlledPlant;
 pub(crate) use counts::count_json;
 pub(crate) use fingerprint::{Fingerprint, hash};

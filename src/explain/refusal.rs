@@ -39,6 +39,9 @@ pub(crate) fn refusal(
         whole.fewest &= error.fewest;
     }
     whole.diagnostics.truncate(MAX_FAULTS);
+    whole.run = refusals.iter().find_map(|(part, refusal)| {
+        Some(refusal.run()?.into_iter().map(|own| part.transitions[own].index()).collect())
+    });
     whole
 }
 

@@ -1,4 +1,4 @@
-//! The rules of the strategy `monitors`, each with what it holds back and what it prevents.
+//! A controller as rules, each with what it holds back and what it prevents.
 
 use serde_json::{Map, Value, json};
 
@@ -8,7 +8,7 @@ use crate::analysis::explicit::{Trap, Trouble};
 use crate::control::Purpose;
 use crate::diagnostic::words::{count, list};
 use crate::net::{Inequality, PlaceId, TransitionId};
-use crate::synthesis::{RuleKind, RuleUse};
+use crate::synthesis::{AsDrawn, RuleKind, RuleUse};
 
 /// One rule in words.
 pub(crate) struct Rule {
@@ -19,6 +19,10 @@ pub(crate) struct Rule {
     pub(crate) device: Option<String>,
     pub(crate) holds: String,
     pub(crate) prevents: Option<String>,
+    /// The same as nodes: the places that it speaks of, the transitions that it holds, and the run that it prevents.
+    pub(crate) places: Vec<PlaceId>,
+    pub(crate) transitions: Vec<TransitionId>,
+    pub(crate) run: Option<Vec<TransitionId>>,
 }
 
 impl Rule {
@@ -54,9 +58,13 @@ impl ControlledPlant {
             device: device.map(str::to_owned),
             holds: names(&used.holds),
             prevents: used.prevents.as_ref().map(|trap| self.trouble(trap)),
+            places: Vec::new(),
+            transitions: used.holds.clone(),
+            run: used.prevents.as_ref().map(|trap| trap.trace.clone()),
         };
-        let monitors = self.monitors().map(|((place, monitor), used)| {
-            rule(self.place_name(place), self.rule(monitor), self.owner_name(place), used)
+        let monitors = self.monitors().map(|((place, monitor), used)| Rule {
+            places: monitor.places().collect(),
+            ..rule(self.place_name(place), self.rule(monitor), self.owner_name(place), used)
         });
         let guards = self.uses(RuleKind::Guard).flat_map(|used| {
             used.holds.iter().map(move |&held| {
@@ -67,10 +75,65 @@ impl ControlledPlant {
                 } else {
                     format!("{name} only if {}", self.conditions(held))
                 };
-                rule("guard", statement, Some(self.names().device(self.plant.device_of[held])), used)
+                let moves = self.controller().moves.iter().filter(|step| step.transition == Some(held));
+                let places =
+                    moves.flat_map(|step| step.reads.places()).flat_map(|place| self.stands_for(place)).collect();
+                let device = Some(self.names().device(self.plant.device_of[held]));
+                Rule { places, transitions: vec![held], ..rule("guard", statement, device, used) }
             })
         });
         monitors.chain(guards).chain(self.permits()).collect()
+    }
+
+    /// The same for the strategies that state no rules: each control place that holds something back, with its meaning.
+    pub(crate) fn places_as_rules(&self) -> Vec<Rule> {
+        let mut holds = vec![Vec::new(); self.place_count()];
+        for (transition, rule) in self.plant.net.transitions().zip(&self.program().rules) {
+            rule.ways.iter().flat_map(|way| way.needs.places()).for_each(|place| holds[place].push(transition));
+        }
+        let (trap, stopping) = self.what_stops_the_trap().unzip();
+        let rule = |(place, mut transitions): (PlaceId, Vec<TransitionId>)| {
+            transitions.dedup();
+            let trap = trap.filter(|_| stopping.as_ref().is_some_and(|places| places.contains(&place)));
+            (!transitions.is_empty()).then(|| Rule {
+                name: self.place_name(place).to_owned(),
+                statement: match self.controller().place(place).map(|own| &own.purpose) {
+                    Some(&Purpose::Stock(buffer)) => {
+                        format!("a cycle runs only with what it needs of {} set aside", self.place_name(buffer))
+                    }
+                    _ => self.meaning(place),
+                },
+                device: self.owner_name(place).map(str::to_owned),
+                holds: list(transitions.iter().map(|&transition| self.transition_name(transition))),
+                prevents: trap.map(|trap| self.trouble(trap)),
+                places: self.stands_for(place),
+                transitions,
+                run: trap.map(|trap| trap.trace.clone()),
+            })
+        };
+        PlaceId::range(holds.len()).zip(holds).filter_map(rule).collect()
+    }
+
+    /// How the plant as drawn gets into trouble, with the places that are short where control first stops that run.
+    fn what_stops_the_trap(&self) -> Option<(&Trap, Vec<PlaceId>)> {
+        let AsDrawn::Blocks(trap) = &self.synthesis.as_drawn else { return None };
+        let mut machine = self.machine();
+        let &held = trap.trace.iter().find(|&&step| machine.permits(step).then(|| machine.fire(step)).is_none())?;
+        let needs = self.program().rules[held].ways.iter().flat_map(|way| way.needs.iter());
+        Some((
+            trap,
+            needs.filter(|&(place, level)| machine.level(place) < i128::from(level)).map(|need| need.0).collect(),
+        ))
+    }
+
+    /// The places of the plant whose tokens a place of the closed loop counts.
+    fn stands_for(&self, place: PlaceId) -> Vec<PlaceId> {
+        match self.controller().place(place).map(|own| &own.purpose) {
+            None => vec![place],
+            Some(&Purpose::Stock(place) | &Purpose::Room { place, .. }) => vec![place],
+            Some(Purpose::Due { inputs, .. }) => inputs.places().collect(),
+            Some(_) => Vec::new(),
+        }
     }
 
     /// A transition's guard, without what its monitors ask.
@@ -117,6 +180,9 @@ impl ControlledPlant {
                     list(ring.iter().flat_map(|(_, users)| names(users)))
                 ),
                 prevents: None,
+                places: Vec::new(),
+                transitions: ring.iter().flat_map(|(_, users)| users.iter().copied()).collect(),
+                run: None,
             })
         })
     }

@@ -72,5 +72,6 @@ pub(super) fn with_tokens(names: Names<'_>, diagnostic: Diagnostic, extra: Optio
             .collect(),
         raised_capacities: changes.iter().filter_map(|own| Some((own.node.id.clone(), own.capacity?))).collect(),
         fewest: *is_fewest,
+        run: None,
     }
 }

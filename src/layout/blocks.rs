@@ -1,110 +1,147 @@
-//! A drawing from nothing: a block per agent, with rows by distance from its token and its buffers on the left.
+//! What is drawn as one vertical line: a stretch of a route that does not branch, or an arc that passes rows.
 //!
-//! Rows come from a breadth-first search: a marked `idle`, then `start`, `busy` and `finish` stand in rows 0 to 3.
+//! All blocks stand in one order from left to right, so two of them never cross. The nodes of a device stay together in it.
 
-use rustc_hash::FxHashMap;
+use fastrand::Rng;
 
-use super::canvas::PITCH;
-use crate::document::{ArcKind, Document, Point, Role};
+use super::graph::Graph;
+use super::rows::{Choices, Rows};
+use crate::net::Partition;
 
-/// Blocks stand side by side up to this many columns, or more in a large net.
-const MIN_PAGE_COLUMNS: usize = 16;
+/// Rows that arcs may pass: so many in all, and more for each arc. The longest arcs beyond that are left out.
+const PASSED_ROWS: (usize, usize) = (100_000, 4);
 
-/// Columns widen to fit names of up to this many characters.
-const MAX_NAME: usize = 20;
-
-#[derive(Default)]
-struct Block {
-    buffers: Vec<usize>,
-    members: Vec<usize>,
+#[derive(Clone)]
+pub(super) struct Block {
+    pub(super) top: usize,
+    pub(super) bottom: usize,
+    /// `None` for an arc, which may stand anywhere.
+    pub(super) device: Option<usize>,
+    /// Where links leave it, in ascending order.
+    pub(super) ports: Vec<Port>,
 }
 
-pub(super) fn arrange(document: &mut Document) {
-    let places = document.places.len();
-    let mut successors = vec![Vec::new(); places + document.transitions.len()];
-    for arc in &document.arcs {
-        let (place, transition) = (arc.place.index(), places + arc.transition.index());
-        if arc.kind == ArcKind::Output {
-            successors[transition].push(place)
-        } else {
-            successors[place].push(transition)
-        }
-    }
-    let is_marked = |node: usize| document.places.get(node).is_some_and(|place| place.tokens > 0);
-    let longest_name = document.nodes().map(|node| node.shown.chars().count().min(MAX_NAME)).max().unwrap_or(0);
-    let pitch = PITCH.x.max(50.0 + 8.0 * longest_name as f64);
-    let mut row_of = vec![None; successors.len()];
-    let mut positions = vec![None; successors.len()];
-    let page_columns = MIN_PAGE_COLUMNS.max(2 * successors.len().isqrt());
-    let (mut left, mut top, mut bottom) = (1, 1, 1);
-    for block in blocks(document, &successors) {
-        let rows = rows(&block.members, &successors, is_marked, &mut row_of);
-        let (side, width) = (usize::from(!block.buffers.is_empty()), rows.iter().map(Vec::len).max().unwrap_or(0));
-        if left > 1 && left + side + width > page_columns {
-            (left, top) = (1, bottom + 1);
-        }
-        let mut put = |node: usize, column: f64, row: usize| {
-            positions[node] = Some(Point { x: column * pitch, y: (top + row) as f64 * PITCH.y });
-            bottom = bottom.max(top + row + 1);
-        };
-        for (row, nodes) in rows.iter().enumerate() {
-            let indent = (left + side) as f64 + (width - nodes.len()) as f64 / 2.0;
-            nodes.iter().enumerate().for_each(|(column, &node)| put(node, indent + column as f64, row));
-        }
-        block.buffers.iter().enumerate().for_each(|(row, &buffer)| put(buffer, left as f64, row + 1));
-        // The gap leaves room for control places.
-        left += side + width + 1;
-    }
-    document.nodes_mut().zip(positions).for_each(|(node, position)| node.position = position);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Port {
+    pub(super) row: usize,
+    pub(super) is_down: bool,
+    pub(super) other: usize,
 }
 
-/// The nodes of each labelled agent with its buffers, and one block for all the rest.
-fn blocks(document: &Document, successors: &[Vec<usize>]) -> Vec<Block> {
-    let mut numbers = FxHashMap::default();
-    let mut number = |name| {
-        let next = numbers.len();
-        *numbers.entry(name).or_insert(next)
-    };
-    let roles: Vec<Option<&Role>> = document.nodes().map(|node| node.role.as_ref().map(|(role, _)| role)).collect();
-    let mut block_of: Vec<_> =
-        roles.iter().map(|role| if let Some(Role::Agent(name)) = role { Some(number(name)) } else { None }).collect();
-    for place in 0..document.places.len() {
-        successors[place]
-            .iter()
-            .for_each(|&transition| block_of[transition] = block_of[transition].or(block_of[place]));
-    }
-    let mut blocks: Vec<Block> = std::iter::repeat_with(Block::default).take(numbers.len() + 1).collect();
-    for (node, role) in roles.into_iter().enumerate() {
-        match successors[node].first().and_then(|&consumer| block_of[consumer]).filter(|_| role == Some(&Role::Buffer))
-        {
-            Some(block) => blocks[block].buffers.push(node),
-            None => blocks[block_of[node].unwrap_or(numbers.len())].members.push(node),
-        }
-    }
-    blocks
+/// A line from a block in one row to another in the row below.
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub(super) row: usize,
+    pub(super) upper: usize,
+    pub(super) lower: usize,
+    pub(super) is_flow: bool,
 }
 
-/// Breadth first from the marked places, then from whatever they do not reach.
-fn rows(
-    members: &[usize],
-    successors: &[Vec<usize>],
-    is_marked: impl Fn(usize) -> bool,
-    row_of: &mut [Option<usize>],
-) -> Vec<Vec<usize>> {
-    let mut rows: Vec<Vec<usize>> = Vec::new();
-    let marked = members.iter().copied().filter(|&node| is_marked(node)).collect();
-    for mut layer in std::iter::once(marked).chain(members.iter().map(|&node| vec![node])) {
-        for row in 0.. {
-            layer.retain(|&node| {
-                members.binary_search(&node).is_ok() && row_of[node].is_none() && row_of[node].replace(row).is_none()
-            });
-            if layer.is_empty() {
-                break;
+pub(super) struct Blocks {
+    pub(super) all: Vec<Block>,
+    pub(super) links: Vec<Link>,
+    pub(super) of_vertex: Vec<usize>,
+    /// Per arc that is not left out, its block if it passes a row.
+    pub(super) of_arc: Vec<Option<Option<usize>>>,
+    /// From left to right, and per block its position in that.
+    pub(super) order: Vec<usize>,
+    pub(super) position: Vec<usize>,
+}
+
+impl Block {
+    /// Whether it goes on from the port's row in the port's direction.
+    pub(super) fn goes_on(&self, port: Port) -> bool {
+        if port.is_down { port.row < self.bottom } else { port.row > self.top }
+    }
+}
+
+impl Blocks {
+    /// They start in the order of an `earlier` drawing with the same order of devices, if there is one.
+    pub(super) fn new(
+        graph: &Graph,
+        rows: &Rows,
+        neighbours: &[Vec<usize>],
+        choices: &Choices,
+        earlier: Option<&Self>,
+    ) -> Self {
+        let count = graph.vertices.len();
+        let span = |&[from, to]: &[usize; 2]| rows.of[from].abs_diff(rows.of[to]);
+        let flow = || graph.arcs.iter().zip(&rows.is_flow).filter(|arc| *arc.1).map(|arc| arc.0);
+        let (mut degrees, mut stretches) = (vec![[0; 2]; count], Partition::new(count));
+        flow().for_each(|arc| (0..2).for_each(|end| degrees[arc[end]][end] += 1));
+        for arc @ &[from, to] in flow() {
+            let is_one_device = graph.vertices[from].device == graph.vertices[to].device;
+            if span(arc) == 1 && degrees[from][0] == 1 && degrees[to][1] == 1 && is_one_device {
+                stretches.join_all([from, to]);
             }
-            rows.resize(rows.len().max(row + 1), Vec::new());
-            rows[row].extend(&layer);
-            layer = layer.iter().flat_map(|&node| successors[node].iter().copied()).collect();
+        }
+        let (mut all, mut of_vertex, mut ranks): (Vec<Block>, _, _) = (Vec::new(), vec![0; count], Vec::new());
+        let visits = visits(neighbours, choices.seed);
+        for vertex in 0..count {
+            let (first, row, device) = (stretches.find(vertex), rows.of[vertex], graph.vertices[vertex].device);
+            of_vertex[vertex] = if first == vertex { all.len() } else { of_vertex[first] };
+            if first == vertex {
+                all.push(Block { top: row, bottom: row, device, ports: Vec::new() });
+                let afresh = || (choices.devices.iter().position(|&own| Some(own) == device), visits[vertex]);
+                ranks.push(earlier.map_or_else(afresh, |earlier| (None, earlier.position[earlier.of_vertex[vertex]])));
+            }
+            let block = &mut all[of_vertex[vertex]];
+            (block.top, block.bottom) = (block.top.min(row), block.bottom.max(row));
+        }
+
+        let (longest, mut links, mut of_arc) =
+            (longest_drawn(graph.arcs.iter().map(span).collect()), Vec::new(), Vec::new());
+        for (arc, &is_flow) in graph.arcs.iter().zip(&rows.is_flow) {
+            let [above, below] = if rows.of[arc[0]] < rows.of[arc[1]] { *arc } else { [arc[1], arc[0]] };
+            let (row, upper, lower) = (rows.of[above], of_vertex[above], of_vertex[below]);
+            of_arc.push((span(arc) <= longest).then(|| (span(arc) > 1).then_some(all.len())));
+            if span(arc) == 1 {
+                links.extend((upper != lower).then_some(Link { row, upper, lower, is_flow }));
+            } else if span(arc) <= longest {
+                let (own, bottom) = (all.len(), rows.of[below] - 1);
+                links.extend([
+                    Link { row, upper, lower: own, is_flow },
+                    Link { row: bottom, upper: own, lower, is_flow },
+                ]);
+                all.push(Block { top: row + 1, bottom, device: None, ports: Vec::new() });
+                let before =
+                    earlier.and_then(|earlier| Some((None, earlier.position[earlier.of_arc[of_arc.len() - 1]??])));
+                ranks.push(before.unwrap_or(ranks[upper].max(ranks[lower])));
+            }
+        }
+        for &Link { row, upper, lower, .. } in &links {
+            all[upper].ports.push(Port { row, is_down: true, other: lower });
+            all[lower].ports.push(Port { row: row + 1, is_down: false, other: upper });
+        }
+        all.iter_mut().for_each(|block| block.ports.sort_unstable());
+        let (mut order, mut position) = (Vec::from_iter(0..all.len()), vec![0; all.len()]);
+        order.sort_by_key(|&block| ranks[block]);
+        order.iter().enumerate().for_each(|(at, &block)| position[block] = at);
+        Self { all, links, of_vertex, of_arc, order, position }
+    }
+}
+
+fn longest_drawn(mut spans: Vec<usize>) -> usize {
+    let mut room = PASSED_ROWS.0 + PASSED_ROWS.1 * spans.len();
+    spans.sort_unstable();
+    spans
+        .into_iter()
+        .find(|&span| room.checked_sub(span).map(|left| room = left).is_none())
+        .map_or(usize::MAX, |span| span.max(2) - 1)
+}
+
+/// Per vertex, when a depth-first search comes to it. With a seed of 0 that goes by the order of the file.
+fn visits(neighbours: &[Vec<usize>], seed: u64) -> Vec<usize> {
+    let (mut random, mut visits, mut count) = (Rng::with_seed(seed), vec![0; neighbours.len()], 0);
+    let mut pick = |among: usize| if seed == 0 { 0 } else { random.u32(..among.max(1) as u32) as usize };
+    let mut stack: Vec<usize> = (0..neighbours.len()).rev().chain([pick(neighbours.len())]).collect();
+    while let Some(vertex) = stack.pop() {
+        if visits[vertex] == 0 {
+            count += 1;
+            visits[vertex] = count;
+            let (before, after) = neighbours[vertex].split_at(pick(neighbours[vertex].len()));
+            stack.extend(after.iter().chain(before).rev());
         }
     }
-    rows
+    visits
 }

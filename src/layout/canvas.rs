@@ -5,14 +5,14 @@ use rustc_hash::FxHashMap;
 use crate::document::{Document, Point};
 
 /// Wider than high, to leave room for names.
-pub(super) const PITCH: Point = Point { x: 110.0, y: 80.0 };
+const PITCH: Point = Point { x: 110.0, y: 80.0 };
 const CLEARANCE: Point = Point { x: 85.0, y: 60.0 };
 /// How far around its anchor a node is tried before it goes down the anchor's column.
 const REACH: i64 = 3;
 /// Notes block at most so many cells each way.
 const MAX_NOTE_CELLS: i64 = 200;
 
-pub(crate) struct Canvas {
+pub(super) struct Canvas {
     /// For each taken cell, a row below it from which to look on.
     taken: FxHashMap<(i64, i64), i64>,
     /// Offsets of cells, nearest first.
@@ -22,7 +22,7 @@ pub(crate) struct Canvas {
 }
 
 impl Canvas {
-    pub(crate) fn new(document: &Document) -> Self {
+    pub(super) fn new(document: &Document) -> Self {
         let mut around: Vec<_> = (-REACH..=REACH).flat_map(|x| (-REACH..=REACH).map(move |y| (x, y))).collect();
         around.sort_by_key(|&(x, y)| (x * x + y * y, y.abs(), -x, -y));
         let has_negatives =
@@ -45,7 +45,7 @@ impl Canvas {
         }
     }
 
-    pub(crate) fn take_near(&mut self, anchor: Point) -> Point {
+    pub(super) fn take_near(&mut self, anchor: Point) -> Point {
         let (column, row) = (
             ((anchor.x / PITCH.x).round() as i64).max(self.first),
             ((anchor.y / PITCH.y).round() as i64).max(self.first),

@@ -1,54 +1,163 @@
-//! Bends straight arcs around the nodes that they would cross.
+//! Leads arcs around nodes and names, across as few other arcs as is worth the detour.
 //!
-//! Each arc tries a few detours to either side, and takes the one that crosses fewest nodes. An arc from (0, 100) to
-//! (200, 100) past a node at (100, 100) gets bends at (40, 140) and (160, 140).
+//! A* (Hart, Nilsson and Raphael) finds a cheap way over the cells of a sheet, which is then pulled taut: a corner goes if
+//! the line that cuts it costs no more. An arc from (0, 100) to (200, 100) past a node at (100, 100) gets a bend at about
+//! (100, 130).
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::geometry::{Area, RADIUS, enters, length, passes, path, set_bends};
+use super::graph::ends;
+use super::names::place_names;
+use super::sheet::{CELL, SOLID, Sheet};
 use crate::document::{Document, Point};
 
-/// Nobody follows single arcs in a larger drawing, and the search is quadratic.
-const MAX_NODES: usize = 1200;
-const CLEARANCE: f64 = 24.0;
-const DETOURS: [f64; 6] = [40.0, -40.0, 58.0, -58.0, 80.0, -80.0];
+/// Cells looked at for all arcs of a net, and of a picture. The arcs that are left then stay straight.
+const WORK: (usize, usize) = (1_000_000, 12_000_000);
+const MARGIN: f64 = 120.0;
+/// A straight arc that pays no more than this is not worth a search, and a bend has to save this much.
+const BEARABLE: u32 = 100;
+const BEND: u32 = 40;
+/// The search is drawn to its goal by this much more than the distance, which makes it quick and nearly best.
+const HASTE: f64 = 1.5;
+/// Arcs times nodes up to which a picture is searched for arcs that run through something.
+const MAX_PAIRS: usize = 30_000_000;
+/// A drawing is tangled if more than one in so many arcs runs through a node.
+const TANGLED_SHARE: usize = 5;
 
-/// Treats the arcs from index `first` on.
-pub(crate) fn route(document: &mut Document, first: usize) {
-    let nodes: Vec<Point> = document.nodes().filter_map(|node| node.position).collect();
-    if nodes.len() > MAX_NODES {
-        return;
-    }
-    for index in first..document.arcs.len() {
-        let arc = &document.arcs[index];
-        let [Some(from), Some(to)] = document.ends(arc).map(|node| node.position) else { continue };
-        let crossings = |path: &[Point]| {
-            let is_hit = |node: Point| path.windows(2).any(|leg| distance(node, leg[0], leg[1]) < CLEARANCE);
-            nodes.iter().filter(|&&node| node != from && node != to && is_hit(node)).count()
-        };
-        let straight = if arc.bends().is_empty() { crossings(&[from, to]) } else { 0 };
-        if straight == 0 {
-            continue;
-        }
-        let (dx, dy) = (to.x - from.x, to.y - from.y);
-        let length = (dx * dx + dy * dy).sqrt().max(1.0);
-        let lead = (40.0 / length).min(0.3);
-        let detour = |aside: f64| {
-            let at = |share: f64| Point {
-                x: (from.x + dx * share - dy / length * aside).round(),
-                y: (from.y + dy * share + dx / length * aside).round(),
-            };
-            [from, at(lead), at(1.0 - lead), to]
-        };
-        let paths =
-            DETOURS.map(detour).into_iter().filter(|path| path[1..3].iter().all(|bend| bend.x > 0.0 && bend.y > 0.0));
-        if let Some(path) = paths.min_by_key(|path| crossings(path)).filter(|path| crossings(path) < straight) {
-            document.arcs[index].detail.get_or_insert_default().bends = vec![(path[1], false), (path[2], false)];
-        }
+struct Router {
+    sheet: Sheet,
+    /// Per cell: the arc, from 1, for which it was last reached, and from which cell.
+    visits: Vec<[u32; 2]>,
+    work: usize,
+}
+
+pub(super) fn route(document: &mut Document, arcs: &[usize]) {
+    if !arcs.is_empty() {
+        route_around(document, &place_names(document, arcs), arcs, WORK.0);
     }
 }
 
-/// From a point to the segment between `a` and `b`.
-fn distance(point: Point, a: Point, b: Point) -> f64 {
-    let (dx, dy) = (b.x - a.x, b.y - a.y);
-    let share = (((point.x - a.x) * dx + (point.y - a.y) * dy) / (dx * dx + dy * dy).max(1e-9)).clamp(0.0, 1.0);
-    let (x, y) = (a.x + dx * share - point.x, a.y + dy * share - point.y);
-    (x * x + y * y).sqrt()
+/// For a picture: finds the names their places, and new ways for the arcs that run through one or through a node.
+pub(crate) fn untangle(document: &mut Document) -> Vec<Option<Area>> {
+    let names = place_names(document, &[]);
+    route_around(document, &names, &tangled(document, &names), WORK.1);
+    names
+}
+
+/// Whether so many arcs run through nodes that nobody can have drawn the net to be looked at.
+pub(crate) fn is_tangled(document: &Document) -> bool {
+    tangled(document, &[]).len() * TANGLED_SHARE > document.arcs.len()
+}
+
+/// The arcs that run through a name, or through a node that is not theirs.
+fn tangled(document: &Document, names: &[Option<Area>]) -> Vec<usize> {
+    let nodes: Vec<Option<Point>> = document.nodes().map(|node| node.position).collect();
+    if nodes.len().saturating_mul(document.arcs.len()) > MAX_PAIRS {
+        return Vec::new();
+    }
+    let is_tangled = |&arc: &usize| {
+        let (own, path) = (ends(document, &document.arcs[arc]), path(document, &document.arcs[arc]));
+        path.windows(2).any(|leg| {
+            let hits = |node: usize| {
+                !own.contains(&node) && nodes[node].is_some_and(|at| passes(leg[0], leg[1], at, RADIUS + 1.0))
+            };
+            (0..nodes.len()).any(hits) || names.iter().flatten().any(|&name| enters(leg[0], leg[1], name))
+        })
+    };
+    (0..document.arcs.len()).filter(is_tangled).collect()
+}
+
+fn route_around(document: &mut Document, names: &[Option<Area>], arcs: &[usize], work: usize) {
+    let Some(sheet) = (!arcs.is_empty()).then(|| Sheet::new(document, names, arcs, MARGIN)).flatten() else { return };
+    let mut router = Router { visits: vec![[0; 2]; sheet.columns * sheet.rows], sheet, work };
+    let points = |&arc: &usize| {
+        let [from, to] = document.ends(&document.arcs[arc]).map(|node| node.position);
+        Some((arc, [from?, to?]))
+    };
+    let mut arcs: Vec<(usize, [Point; 2])> = arcs.iter().filter_map(points).collect();
+    arcs.sort_by(|(_, a), (_, b)| length(a[0], a[1]).total_cmp(&length(b[0], b[1])));
+    for (number, (arc, points)) in (1..).zip(arcs) {
+        let Some(path) = router.way(points, ends(document, &document.arcs[arc]), number) else { return };
+        router.sheet.add_path(&path);
+        set_bends(&mut document.arcs[arc], &path[1..path.len() - 1]);
+    }
+}
+
+impl Router {
+    fn tolls(&mut self, from: Point, to: Point, nodes: [usize; 2]) -> u32 {
+        self.work = self.work.saturating_sub((length(from, to) / CELL / 4.0) as usize);
+        self.sheet.along(from, to).fold(0, |sum: u32, cell| sum.saturating_add(self.sheet.toll(cell, nodes)))
+    }
+
+    fn cost(&mut self, from: Point, to: Point, nodes: [usize; 2]) -> u64 {
+        u64::from(self.tolls(from, to, nodes)) + length(from, to) as u64
+    }
+
+    /// With both ends. `None` once the work has run out.
+    fn way(&mut self, points @ [from, to]: [Point; 2], nodes: [usize; 2], number: u32) -> Option<Vec<Point>> {
+        if self.tolls(from, to, nodes) <= BEARABLE {
+            return Some(points.to_vec());
+        }
+        let mut path = self.search(points, nodes, number)?;
+        let mut cut = true;
+        while std::mem::take(&mut cut) {
+            let mut costs: Vec<u64> = path.windows(2).map(|leg| self.cost(leg[0], leg[1], nodes)).collect();
+            for skipped in [1, 2, 4, 8] {
+                let mut at = 0;
+                while at + skipped + 1 < path.len() {
+                    let direct = self.cost(path[at], path[at + skipped + 1], nodes);
+                    let by_corners: u64 = costs[at..=at + skipped].iter().sum();
+                    if direct <= by_corners + (u64::from(BEND) * skipped as u64).min(u64::from(SOLID / 4)) {
+                        path.drain(at + 1..=at + skipped);
+                        costs.splice(at..=at + skipped, [direct]);
+                        cut = true;
+                    }
+                    at += 1;
+                }
+            }
+        }
+        Some(path)
+    }
+
+    /// The ends, and between them the cells at which the way turns.
+    fn search(&mut self, [from, to]: [Point; 2], nodes: [usize; 2], number: u32) -> Option<Vec<Point>> {
+        let (sheet, visits) = (&self.sheet, &mut self.visits);
+        let (start, goal, columns) = (sheet.cell(from)?, sheet.cell(to)?, sheet.columns);
+        let mut open = BinaryHeap::from([Reverse((0, 0_u32, start))]);
+        visits[start] = [number, start as u32];
+        while let Some(Reverse((_, cost, cell))) = open.pop().filter(|next| next.0.2 != goal) {
+            self.work = self.work.checked_sub(1)?;
+            let (column, row) = (cell % columns, cell / columns);
+            for (x, y) in [(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)] {
+                let (x, y) = (column.wrapping_add_signed(x), row.wrapping_add_signed(y));
+                if x >= columns || y >= sheet.rows {
+                    continue;
+                }
+                let next = y * columns + x;
+                // A diagonal step must not slip between two cells that touch at a corner.
+                let step = if x == column || y == row {
+                    10
+                } else {
+                    14 + sheet.toll(row * columns + x, nodes).max(sheet.toll(y * columns + column, nodes)) / 2
+                };
+                let cost = cost.saturating_add(step + sheet.toll(next, nodes));
+                // A cell keeps the first way to it, since a hasty search would improve on that over and over.
+                if visits[next][0] != number {
+                    visits[next] = [number, cell as u32];
+                    open.push(Reverse((
+                        cost.saturating_add((HASTE * length(sheet.centre(next), to)) as u32),
+                        cost,
+                        next,
+                    )));
+                }
+            }
+        }
+        let mut cells: Vec<usize> =
+            std::iter::successors(Some(goal), |&cell| (cell != start).then(|| visits[cell][1] as usize)).collect();
+        cells.reverse();
+        let turns = cells.windows(3).filter(|own| own[0] + own[2] != 2 * own[1]).map(|own| sheet.centre(own[1]));
+        Some(std::iter::once(from).chain(turns).chain([to]).collect())
+    }
 }

@@ -10,4 +10,4 @@ mod structure;
 pub(crate) use interpret::{Interpretation, Request, interpret, label};
 pub(crate) use obstacles::{emptiness, reset_arcs};
 pub(crate) use parts::{Numbering, Part};
-pub(crate) use structure::{Device, DeviceId, Plant};
+pub(crate) use structure::{DeviceId, Plant};

@@ -112,6 +112,19 @@ pub(crate) struct ExtraTokens {
     pub(crate) is_fewest: bool,
 }
 
+impl Refusal {
+    /// The run that shows the trouble, if one was found on the way.
+    pub(crate) fn run(&self) -> Option<Vec<TransitionId>> {
+        match self {
+            Self::NotLive(trap) | Self::NoRound { trap, .. } => Some(trap.trace.clone()),
+            Self::Unbounded { pump, .. } => Some([&pump.prefix[..], &pump.repeat, &pump.repeat].concat()),
+            Self::Limit { run, .. } => Some(run.clone()),
+            Self::Forced { run, .. } | Self::NotFound { run, .. } => run.clone(),
+            _ => None,
+        }
+    }
+}
+
 impl From<Exceeded> for Refusal {
     fn from(limit: Exceeded) -> Self {
         Self::Undecided { limit, sufficient: Vec::new() }

@@ -1,18 +1,27 @@
-"use strict";
+// The token game, and what lights up in the drawing of the plant.
 /** @typedef {[number, string][]} Amounts */
 /** @typedef { {from: ?number, to: ?number, needs: Amounts, changes: Amounts} } Way */
-/** @type { {places: {name: string, meaning: string, start: string}[], silent: Way[], trace: number[], ends: string[][],
- *   transitions: {name: string, device: number, pre: Amounts, post: Amounts, inhibitors: Amounts, narrows: number[], ways: Way[]}[]} } */
+/** @typedef { {run: ?number[], about: ?string} } Trouble */
+/** @type { {places: {name: string, meaning: string, start: string}[], silent: Way[], ends: string[][], trouble: Trouble,
+ *   limits: {text: string, weights: Amounts, bound: string}[], rules: ({places: number[], holds: number[]} & Trouble)[],
+ *   transitions: {name: string, device: ?number, pre: Amounts, post: Amounts, inhibitors: Amounts, resets: number[], narrows: number[], ways: Way[]}[]} } */
 const model = JSON.parse(document.getElementById("model").textContent);
-/** @type {(id: string) => HTMLElement} */
+/** @type {(id: string) => any} */
 const element = (id) => document.getElementById(id);
+/** @type {(selector: string) => HTMLElement[]} */
+const all = (selector) => /** @type {HTMLElement[]} */ ([...document.querySelectorAll(selector)]);
 const control = element("control-on");
-const shapes = [...document.querySelectorAll("#plant .transition")];
-const steps = [...document.querySelectorAll("#trace button")];
+const hasControl = control.defaultChecked;
 /** @type {bigint[]} */
 let levels = [];
 /** @type {number[]} */
 let run = [];
+/** The run into trouble that is listed. @type {number[]} */
+let trace = [];
+/** The places and transitions of the chosen rule or limit. @type { {places: number[], holds: number[]} | null } */
+let lit = null;
+let playing = 0;
+let found = -1;
 
 /** @type {(needs: Amounts) => Amounts} */
 const short = (needs) => needs.filter(([place, level]) => levels[place] < BigInt(level));
@@ -33,6 +42,7 @@ function standing(index) {
 /** @type {(index: number) => string} */
 function objection(index) {
   const { ways, narrows } = model.transitions[index];
+  /** @type {(need: [number, string]) => string} */
   const lack = ([place, level]) => `${model.places[place].name} ≥ ${level}, now ${levels[place]} (${model.places[place].meaning})`;
   const reasons = [...new Set(ways.filter(isCandidate).map((way) => short(way.needs).map(lack).join(" and ")))].slice(0, 3);
   const candidates = narrows.filter((place) => levels[place] > 0n).map((place) => model.places[place].meaning);
@@ -41,9 +51,10 @@ function objection(index) {
 
 /** @type {(index: number) => void} */
 function fire(index) {
-  const { pre, post, ways, narrows } = model.transitions[index];
+  const { pre, post, resets, ways, narrows } = model.transitions[index];
   const open = ways.filter(isOpen);
   add(pre, -1n);
+  resets.forEach((place) => (levels[place] = 0n));
   add(post, 1n);
   run.push(index);
   if (!control.checked) return;
@@ -54,6 +65,7 @@ function fire(index) {
 
 /** Starts over, and fires as much of the sequence as is permitted. @type {(sequence: number[]) => void} */
 function replay(sequence) {
+  clearTimeout(playing);
   levels = model.places.map((place) => BigInt(place.start));
   run = [];
   for (const index of sequence) {
@@ -63,83 +75,155 @@ function replay(sequence) {
   draw("");
 }
 
+/** @type {(steps: number) => void} */
+function showTrouble(steps) {
+  control.checked = false;
+  replay(trace.slice(0, steps));
+}
+
+/** @type {(steps: number) => void} */
+function playFrom(steps) {
+  showTrouble(steps);
+  if (steps < trace.length) playing = setTimeout(() => playFrom(steps + 1), Math.max(60, Math.min(700, 12000 / trace.length)));
+}
+
 /** @type {(index: number) => void} */
 function choose(index) {
+  clearTimeout(playing);
   const state = standing(index);
   if (state === "permitted") fire(index);
   draw(state === "held" ? `Held back: ${model.transitions[index].name} ${objection(index)}.` : "");
 }
 
+/** @type {(text: string, action: () => void) => HTMLElement} */
+function listedButton(text, action) {
+  const [item, button] = [document.createElement("li"), document.createElement("button")];
+  button.textContent = text;
+  button.addEventListener("click", action);
+  item.append(button);
+  return item;
+}
+
 /** @type {(index: number, state: string) => HTMLElement} */
 function choice(index, state) {
-  const [item, button] = [document.createElement("li"), document.createElement("button")];
-  item.className = state;
-  button.textContent = `${state === "held" ? "✕" : "▶"} ${model.transitions[index].name}`;
-  button.addEventListener("click", () => {
+  const item = listedButton(`${state === "held" ? "✕" : "▶"} ${model.transitions[index].name}`, () => {
     const position = [...element("choices").children].indexOf(item);
     choose(index);
-    const buttons = element("choices").querySelectorAll("button");
+    const buttons = all("#choices button");
     (buttons[position] ?? buttons[0] ?? element("undo")).focus();
   });
-  item.append(button, state === "held" ? objection(index) : "");
+  item.className = state;
+  item.append(state === "held" ? objection(index) : "");
   return item;
+}
+
+/** @type {(trouble: Trouble) => void} */
+function listTrouble(trouble) {
+  trace = trouble.run ?? [];
+  element("about").textContent = trouble.about;
+  element("replay").hidden = trace.length === 0;
+  element("trace").replaceChildren();
+  trace.forEach((index, step) => element("trace").append(listedButton(model.transitions[index].name, () => showTrouble(step + 1))));
+}
+
+/** Returns the text of the first limit that is broken. @type {() => string | undefined} */
+function drawLimits() {
+  const shown = all("#limits em");
+  const broken = model.limits.filter(({ weights, bound }, index) => {
+    const left = weights.reduce((rest, [place, weight]) => rest - BigInt(weight) * levels[place], BigInt(bound));
+    shown[index].textContent = left < 0n ? "broken" : `${left} to spare`;
+    shown[index].className = left < 0n ? "broken" : "";
+    return left < 0n;
+  });
+  return broken[0]?.text;
 }
 
 /** @type {(alarm: string) => void} */
 function draw(alarm) {
-  document.querySelectorAll("#plant .tokens").forEach((text, place) => {
-    text.textContent = levels[place] === 1n ? "●" : levels[place] === 0n ? "" : String(levels[place]);
+  const [places, holds] = [new Set(lit?.places), new Set(lit?.holds)];
+  element("plant").classList.toggle("dimmed", lit !== null);
+  all("#plant .place").forEach((shape, place) => {
+    shape.querySelector(".token").setAttribute("r", levels[place] === 1n ? "5" : "0");
+    shape.querySelector(".tokens").textContent = levels[place] > 1n ? String(levels[place]) : "";
+    shape.classList.toggle("lit", places.has(place));
   });
-  const states = shapes.map((_, index) => standing(index));
-  shapes.forEach((shape, index) => {
+  const states = model.transitions.map((_, index) => standing(index));
+  all("#plant .transition").forEach((shape, index) => {
     for (const state of ["permitted", "held"]) shape.classList.toggle(state, states[index] === state);
     shape.querySelector(".sign").textContent = { permitted: "▶", held: "✕", disabled: "" }[states[index]];
+    shape.classList.toggle("lit", holds.has(index));
   });
-  const agent = element("agent").value;
-  const isListed = (index) => agent === "" || model.transitions[index].device === Number(agent);
-  const listed = (wanted) => states.flatMap((state, index) => (state === wanted && isListed(index) ? [choice(index, state)] : []));
+  const device = element("device").value;
+  /** @type {(wanted: string) => HTMLElement[]} */
+  const listed = (wanted) =>
+    states.flatMap((state, index) => (state === wanted && (device === "" || model.transitions[index].device === Number(device)) ? [choice(index, state)] : []));
   element("choices").replaceChildren(...listed("permitted"), ...listed("held"));
-  const onTrace = !control.checked && run.every((index, step) => model.trace[step] === index);
-  steps.forEach((button, step) => (onTrace && step === run.length - 1 ? button.setAttribute("aria-current", "step") : button.removeAttribute("aria-current")));
+  const onTrace = !control.checked && run.every((index, step) => trace[step] === index);
+  all("#trace button").forEach((button, step) => (onTrace && step === run.length - 1 ? button.setAttribute("aria-current", "step") : button.removeAttribute("aria-current")));
   const isFinished = model.ends.some((end) => end.every((tokens, place) => levels[place] === BigInt(tokens)));
-  const message = isFinished || states.includes("permitted") ? alarm : `Deadlock after ${run.length} steps: nothing can fire.`;
+  const [broken, steps] = [drawLimits(), `${run.length} step${run.length === 1 ? "" : "s"}`];
+  const isDead = !isFinished && !states.includes("permitted");
+  const isDoomed = onTrace && trace.length > 0 && run.length === trace.length;
+  const message = broken ? `Broken after ${steps}: ${broken}.` : isDead ? `Deadlock after ${steps}: nothing can fire.` : alarm || (isDoomed ? `In trouble after ${steps}, though something can still fire.` : "");
   const last = run.length === 0 ? "At the start" : `Step ${run.length}: ${model.transitions[run.at(-1)].name} fired`;
-  element("status").textContent = message || `${last}.${isFinished ? " This is the end." : ""} Control is ${control.checked ? "on" : "off"}.`;
+  element("status").textContent = message || `${last}.${isFinished ? " This is the end." : ""}${hasControl ? ` Control is ${control.checked ? "on" : "off"}.` : ""}`;
   element("status").className = message ? "alarm" : "";
 }
 
-/** @type {(canvas: HTMLElement, scale: (now: number, fitting: number) => number) => void} */
-function zoom(canvas, scale) {
-  const svg = canvas.querySelector("svg");
-  const { width, height } = svg.viewBox.baseVal;
-  const fitting = Math.min((canvas.clientWidth - 4) / width, (0.8 * innerHeight) / height, 1.3);
-  const next = scale(svg.width.baseVal.value / width, fitting);
-  svg.setAttribute("width", width * next);
-  svg.setAttribute("height", height * next);
+/** Chooses a rule or a limit, or none if it was chosen. @type {(button: HTMLElement, pick: {places: number[], holds: number[]} & Trouble) => void} */
+function light(button, pick) {
+  const wasChosen = button.getAttribute("aria-pressed") === "true";
+  all(".picks button").forEach((other) => other.setAttribute("aria-pressed", String(other === button && !wasChosen)));
+  lit = wasChosen ? null : pick;
+  listTrouble(lit?.run ? pick : model.trouble);
+  if (lit?.run) showTrouble(trace.length);
+  else draw("");
+  all("#plant .lit").slice(0, 1).forEach(reveal);
 }
 
-shapes.forEach((shape, index) => shape.addEventListener("click", () => choose(index)));
-steps.forEach((button, step) =>
-  button.addEventListener("click", () => {
-    control.checked = false;
-    replay(model.trace.slice(0, step + 1));
-  }),
-);
+/** Marks the nodes whose names have the text, and goes so many of them further. @type {(further: number) => void} */
+function search(further) {
+  const text = element("search").value.trim().toLowerCase();
+  const nodes = all("#plant .place, #plant .transition");
+  const matches = nodes.filter((node) => node.classList.toggle("found", text !== "" && node.querySelector("title").textContent.toLowerCase().includes(text)));
+  found = further === 0 ? 0 : (found + further + matches.length) % Math.max(matches.length, 1);
+  element("found").textContent = text === "" ? "" : matches.length === 0 ? "none" : `${found + 1} of ${matches.length}`;
+  matches.slice(found, found + 1).forEach(reveal);
+}
+
+function swapDrawings() {
+  const [shown, other] = [drawingOf(element("plant")), element("other-drawing").content];
+  shown.replaceWith(other.querySelector("svg"));
+  other.append(shown);
+  zoomToRead(element("plant"));
+  draw("");
+  search(0);
+}
+
+const picks = [...model.rules, ...model.limits.map(({ weights }) => ({ places: weights.map(([place]) => place), holds: [], run: null, about: null }))];
+all(".picks button").forEach((button, index) => button.addEventListener("click", () => light(button, picks[index])));
+element("plant").addEventListener("click", (/** @type {Event} */ event) => {
+  const index = all("#plant .transition").indexOf(/** @type {Element} */ (event.target).closest(".transition"));
+  if (index >= 0) choose(index);
+});
 control.addEventListener("change", () => replay(run));
 element("undo").addEventListener("click", () => replay(run.slice(0, -1)));
 element("reset").addEventListener("click", () => replay([]));
-element("zoom-in").addEventListener("click", () => zoom(element("plant"), (now) => now * 1.25));
-element("zoom-out").addEventListener("click", () => zoom(element("plant"), (now) => now / 1.25));
-element("zoom-fit").addEventListener("click", () => zoom(element("plant"), (_, fitting) => fitting));
-element("agent").addEventListener("change", () => {
-  for (const frame of document.querySelectorAll(".frame")) {
-    if (!frame.classList.toggle("chosen", frame.dataset.agent === element("agent").value)) continue;
-    const canvas = frame.closest(".canvas");
-    const [inner, outer] = [frame.getBoundingClientRect(), canvas.getBoundingClientRect()];
-    canvas.scrollBy(inner.left - outer.left - (outer.width - inner.width) / 2, inner.top - outer.top - 10);
-  }
+element("play").addEventListener("click", () => playFrom(0));
+for (const [id, key] of [["zoom-in", "+"], ["zoom-out", "-"], ["zoom-fit", "0"]]) element(id).addEventListener("click", () => zoom(element("plant"), ZOOMS[key]));
+element("search").addEventListener("input", () => search(0));
+element("search").addEventListener("keydown", (/** @type {KeyboardEvent} */ event) => event.key === "Enter" && search(event.shiftKey ? -1 : 1));
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") all(".picks [aria-pressed=true]").forEach((button) => button.click());
+  if (event.key !== "/" || event.target === element("search")) return;
+  event.preventDefault();
+  element("search").focus();
+});
+element("device").addEventListener("change", () => {
+  all(".frame").filter((frame) => frame.classList.toggle("chosen", frame.dataset.device === element("device").value)).forEach(reveal);
   draw("");
 });
-// Below this scale names cannot be read, so a large net scrolls instead.
-document.querySelectorAll(".canvas").forEach((canvas) => zoom(canvas, (_, fitting) => Math.max(fitting, 0.62)));
+element("redraw")?.addEventListener("change", swapDrawings);
+listTrouble(model.trouble);
 replay([]);
+if (element("redraw")?.checked) swapDrawings();

@@ -153,3 +153,38 @@ fn it_has_the_habits_of_a_command_line_tool() {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
+
+#[test]
+fn fire_can_name_any_transition() {
+    let names = ["cut, then bend", "cut", "-1", " padded ", "say \"hi\"", "a,b"];
+    let lines = names.map(|name| format!("tr {{{name}}} p -> p\n")).concat();
+    let folder = Folder::with("m.net", format!("pl p (1)\n{lines}tr a p -> p\ntr b p -> p\n"));
+    let fired = |list: &str| {
+        let mut command = std::process::Command::new(assert_cmd::cargo::cargo_bin!("livenet"));
+        let output =
+            command.args(["simulate", "--format", "json", "--fire", list]).arg(folder.path("m.net")).output().unwrap();
+        let reply: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        let steps = reply["steps"].as_array().unwrap_or_else(|| panic!("{list}: {reply}"));
+        steps[1..].iter().map(|step| step["fired"].as_str().unwrap().trim().to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        fired("-1,cut, then bend,cut, padded ,say \"hi\""),
+        ["-1", "cut, then bend", "cut", "padded", "say \"hi\""]
+    );
+    assert_eq!([fired("a,b"), fired("\"a,b\",a")], [["a", "b"], ["a,b", "a"]]);
+}
+
+#[test]
+fn the_main_excerpt_of_a_diagnostic_comes_first() {
+    let folder = Folder::with("m.net", include_str!("../../fixtures/awkward/slow-refusal.net"));
+    let folder_of_pnml = Folder::with("m.pnml", include_str!("../../fixtures/awkward/capacity-advice.pnml"));
+    for (folder, file) in [(folder, "m.net"), (folder_of_pnml, "m.pnml")] {
+        let (text, reply) =
+            (folder.run(&format!("check {file}")).stderr, folder.run(&format!("check {file} --format json")).json());
+        let first = &reply["diagnostics"][0];
+        assert!(
+            text.split_once("╭─[").unwrap().1.starts_with(&format!("{file}:{}:{}]", first["line"], first["column"])),
+            "{text}"
+        );
+    }
+}

@@ -45,33 +45,37 @@ fn permitted(blocks: &[&Instance], plant: &Net) -> Vec<usize> {
         .collect()
 }
 
+/// Compares every sequence of requests with the closed loop, and tells whether it came to the end of them.
+fn matches_the_closed_loop(plant: &Net, design: &Design) -> bool {
+    let fire = |before: &Instance, transition: usize| {
+        let mut system = before.clone();
+        assert!(request(&mut system, &plant.transitions[transition].name));
+        settle(&mut system);
+        let allowed = permitted(&[&system], plant);
+        let held = (0..plant.transitions.len())
+            .find(|other| !allowed.contains(other) && !plant.transitions[*other].uncontrollable);
+        assert!(
+            held.is_none_or(|held| !request(&mut system, &plant.transitions[held].name)) && system.get("fault") == 0
+        );
+        let key = system.values(&["here", "n_", "c_"]);
+        (system, allowed, key)
+    };
+    let start = system(design);
+    Oracle::new(plant, closed_loop(design)).compare(start.clone(), fire, permitted(&[&start], plant))
+}
+
 #[test]
 fn every_sequence_of_requests_matches_the_closed_loop() {
-    let mut complete = 0;
-    for (name, plant, design) in designs_to_run() {
-        println!("{name}");
-        let fire = |before: &Instance, transition: usize| {
-            let mut system = before.clone();
-            assert!(request(&mut system, &plant.transitions[transition].name));
-            settle(&mut system);
-            let allowed = permitted(&[&system], plant);
-            let held = (0..plant.transitions.len())
-                .find(|other| !allowed.contains(other) && !plant.transitions[*other].uncontrollable);
-            assert!(
-                held.is_none_or(|held| !request(&mut system, &plant.transitions[held].name))
-                    && system.get("fault") == 0
-            );
-            let key = system.values(&["here", "n_", "c_"]);
-            (system, allowed, key)
-        };
-        let start = system(design);
-        complete += usize::from(Oracle::new(plant, closed_loop(design)).compare(
-            start.clone(),
-            fire,
-            permitted(&[&start], plant),
-        ));
-    }
-    assert!(complete >= 60);
+    let known = designs_to_run().iter().inspect(|own| println!("{}", own.0));
+    assert!(known.filter(|(_, plant, design)| matches_the_closed_loop(plant, design)).count() >= 60);
+
+    let cells = (0..100).map(|seed| cells::plant(seed, true, 1 + seed as usize % 4));
+    let random =
+        (0..300).map(|seed| plants::plant(seed, true)).chain(cells).filter(|plant| plant.explore(300).is_some());
+    let matches = |plant: &Net| {
+        synthesize(&plant.to_pnml(), Strategy::Auto).is_ok_and(|design| matches_the_closed_loop(plant, &design))
+    };
+    assert!(random.filter(matches).count() > 100);
 }
 
 #[test]
@@ -257,32 +261,6 @@ fn events_count_even_when_news_of_their_tokens_is_late() {
     user.set("rx_parts", 2);
     user.scan();
     assert_eq!(["lvl_parts", "tx_slots", "fault"].map(|output| user.get(output)), [0, 2, 0]);
-}
-
-#[test]
-fn random_plants_run_as_their_closed_loops_do_and_never_fault() {
-    let mut compared = 0;
-    let cells = (0..100).map(|seed| cells::plant(seed, true, 1 + seed as usize % 4));
-    for plant in
-        (0..300).map(|seed| plants::plant(seed, true)).chain(cells).filter(|plant| plant.explore(300).is_some())
-    {
-        let Ok(design) = synthesize(&plant.to_pnml(), Strategy::Auto) else { continue };
-        let fire = |before: &Instance, transition: usize| {
-            let mut system = before.clone();
-            assert!(request(&mut system, &plant.transitions[transition].name));
-            settle(&mut system);
-            assert_eq!(system.get("fault"), 0);
-            let (allowed, key) = (permitted(&[&system], &plant), system.values(&["here", "n_", "c_"]));
-            (system, allowed, key)
-        };
-        let start = system(&design);
-        compared += usize::from(Oracle::new(&plant, closed_loop(&design)).compare(
-            start.clone(),
-            fire,
-            permitted(&[&start], &plant),
-        ));
-    }
-    assert!(compared > 100);
 }
 
 fn retained(model: &str) -> Design {

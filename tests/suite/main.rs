@@ -4,6 +4,7 @@
 
 mod awkward;
 mod command_line;
+mod compare;
 mod devices;
 mod diagnostics;
 mod field;
@@ -20,11 +21,13 @@ mod node_order;
 mod paper;
 mod permissive;
 mod pflow;
+mod pictures;
 mod project;
 mod random_cells;
 mod random_plants;
 mod released;
 mod requirements;
+mod rivals;
 mod round_trips;
 mod soak;
 mod special_arcs;

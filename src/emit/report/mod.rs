@@ -1,134 +1,148 @@
-//! One HTML page that needs nothing but a browser.
+//! One HTML page that needs nothing but a browser, for a plant with its controller or with the reason why it has none.
 
-mod picture;
+mod control;
+mod game;
 
 use askama::Template;
-use picture::Picture;
-use serde_json::{Value, json};
+use control::Control;
+use game::Game;
 
-use super::{VERSION, nets};
-use crate::control::{Changes, Way};
-use crate::diagnostic::Diagnostic;
-use crate::document::Role;
-use crate::explain::{ControlledPlant, Rule, label_lines};
+use super::VERSION;
+use super::picture::{Picture, Subject, device_colour};
+use crate::analysis::Budget;
+use crate::analysis::explicit::Labels;
+use crate::diagnostic::words::{count, list};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::document::{Document, Role};
+use crate::explain::{ControlledPlant, label_lines};
 use crate::layout;
-use crate::net::{Bag, PlaceId, TransitionId};
-use crate::plant::DeviceId;
+use crate::net::{Net, TransitionId};
+use crate::proof::{Effort, Problem, Verdict};
 use crate::synthesis::AsDrawn;
+
+pub(crate) const REPORT_SUFFIX: &str = "report.html";
+/// A larger net is shown only as it was drawn.
+const MAX_REDRAWN: usize = 2_000;
 
 #[derive(Template)]
 #[template(path = "report/page.html")]
 struct Page<'a> {
-    controlled: &'a ControlledPlant,
-    plant: Picture,
-    control: Picture,
-    trace: Vec<&'a str>,
-    guards: Vec<Guard<'a>>,
-    /// Name, device, tokens and meaning of each control place.
-    stores: Vec<(&'a str, &'a str, u64, String)>,
-    subnets: Vec<Vec<String>>,
-    rules: Vec<Rule>,
-    labels: Vec<String>,
+    file: &'a str,
+    document: &'a Document,
+    size: String,
     /// `Agent` or `Device`.
     noun: &'static str,
+    plant: Picture,
+    /// livenet's own drawing of a net that came with one.
+    redrawn: Option<Picture>,
+    /// The page opens with that one.
+    is_tangled: bool,
+    /// Name, colour and transitions of each device.
+    devices: Vec<(String, &'static str, String)>,
+    labels: Vec<String>,
+    control: Option<Control<'a>>,
+    errors: Vec<&'a Diagnostic>,
     data: String,
 }
 
-struct Guard<'a> {
-    device: &'a str,
-    transition: &'a str,
-    needs: String,
-    condition: String,
+impl<'a> Page<'a> {
+    /// `document` is the plant before it was laid out.
+    fn new(
+        file: &'a str,
+        document: &'a Document,
+        subject: impl Fn() -> Result<Subject, Diagnostic>,
+        game: Game<'_>,
+    ) -> Result<Self, Diagnostic> {
+        let drawn = subject()?;
+        let mut members = vec![Vec::new(); drawn.devices.names.len()];
+        let of_transitions = &drawn.devices.of_node[document.places.len()..];
+        for (transition, device) in document.transitions.iter().zip(of_transitions) {
+            device.iter().for_each(|&device| members[device].push(&transition.node.shown));
+        }
+        let device = |(number, (name, members)): (usize, (&String, Vec<&String>))| {
+            (name.clone(), device_colour(number), list(members))
+        };
+        let is_redrawn = layout::is_complete(document) && document.nodes().count() <= MAX_REDRAWN;
+        let has_agents =
+            document.nodes().all(|node| node.device.is_none()) && document.nodes().any(|node| node.role.is_some());
+        Ok(Self {
+            file,
+            document,
+            size: format!(
+                "{}, {}",
+                count(document.places.len(), "place"),
+                count(document.transitions.len(), "transition")
+            ),
+            noun: if has_agents { "Agent" } else { "Device" },
+            devices: drawn.devices.names.iter().zip(members).enumerate().map(device).collect(),
+            data: game.data(of_transitions),
+            redrawn: is_redrawn.then(subject).transpose()?.map(|own| Picture::new("redrawn", own.laid_out_anew())),
+            is_tangled: is_redrawn && layout::is_tangled(&drawn.document),
+            plant: Picture::new("plant", drawn),
+            labels: label_lines(document),
+            control: None,
+            errors: Vec::new(),
+        })
+    }
+
+    fn has_buffers(&self) -> bool {
+        self.document.nodes().any(|node| matches!(node.role, Some((Role::Buffer, _))))
+    }
+
+    fn has_uncontrollables(&self) -> bool {
+        self.document.nodes().any(|node| node.uncontrollable.is_some())
+    }
+
+    fn limits(&self) -> impl Iterator<Item = String> {
+        self.document.limits.iter().map(|limit| self.document.limit_line(&limit.rule))
+    }
 }
 
 pub(crate) fn page(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
-    let plant = &controlled.plant;
-    let device_name = |device: DeviceId| plant.devices[device].name.as_str();
-    let mut drawn = controlled.document.clone();
-    layout::flatten(&mut drawn);
-    drawn.simplify_arcs()?;
-    for (transition, &device) in drawn.transitions.iter_mut().zip(&plant.device_of) {
-        transition.node.role = Some((Role::Agent(device_name(device).to_owned()), transition.node.span));
-    }
-    for (place, owner) in drawn.places.iter_mut().zip(&plant.owner).filter(|_| !plant.has_device_per_agent()) {
-        place.node.role = owner.map(|device| (Role::Agent(device_name(device).to_owned()), place.node.span));
-    }
-    let guard = |&transition: &TransitionId| {
-        let term = |(place, weight)| {
-            if weight == 1 {
-                controlled.place_name(place).to_owned()
-            } else {
-                format!("{weight} {}", controlled.place_name(place))
-            }
-        };
-        Guard {
-            device: device_name(plant.device_of[transition]),
-            transition: controlled.transition_name(transition),
-            needs: plant.net.inhibitors(transition).fold(
-                plant.net.pre[transition].iter().map(term).collect::<Vec<_>>().join(" + "),
-                |needs, (place, weight)| {
-                    format!(
-                        "{needs}{}{} < {weight}",
-                        if needs.is_empty() { "" } else { ", and " },
-                        controlled.place_name(place)
-                    )
-                },
-            ),
-            condition: if plant.uncontrollable[transition] {
-                "always: it is uncontrollable".to_owned()
-            } else {
-                controlled.guard(transition)
-            },
-        }
+    let control = Control::new(controlled)?;
+    let (run, about) = match &controlled.synthesis.as_drawn {
+        AsDrawn::Blocks(trap) => (&trap.trace[..], format!("As drawn, the plant {}.", controlled.as_drawn_sentence(0))),
+        _ => (&[][..], format!("As drawn, the plant is {}.", controlled.as_drawn_sentence(0))),
     };
-    let trace = if let AsDrawn::Blocks(trap) = &controlled.synthesis.as_drawn { &trap.trace[..] } else { &[] };
-    let stores = controlled
-        .controller()
-        .place_ids()
-        .map(|(id, place)| (controlled.place_name(id), device_name(place.owner), place.tokens, controlled.meaning(id)));
-    let page = Page {
-        controlled,
-        plant: Picture::new("plant", drawn, &plant.devices),
-        control: Picture::new("control", nets::control_document(controlled)?, &plant.devices),
-        trace: trace.iter().map(|&transition| controlled.transition_name(transition)).collect(),
-        guards: plant.devices.iter().flat_map(|device| &device.transitions).map(guard).collect(),
-        stores: stores.collect(),
-        rules: controlled.rules(),
-        labels: label_lines(&controlled.document),
-        noun: if plant.has_device_per_agent() { "Agent" } else { "Device" },
-        subnets: controlled.subnets().map(|subnet| subnet.lines()).collect(),
-        // Without a `<`, nothing in it can end the script element.
-        data: game(controlled, trace).to_string().replace('<', "\\u003c"),
-    };
-    Ok(page.render()?)
+    let (document, net) = (&controlled.document, &controlled.plant.net);
+    let game = Game { document, net, controlled: Some(controlled), rules: &control.rules, run, about };
+    let page = Page::new(&controlled.file, document, || Subject::plant(controlled), game)?;
+    Ok(Page { size: controlled.size_sentence(), control: Some(control), ..page }.render()?)
 }
 
-/// The program for the token game. Counts are strings, since JavaScript's numbers have only 53 bits.
-fn game(controlled: &ControlledPlant, trace: &[TransitionId]) -> Value {
-    let program = controlled.program();
-    let bag = |bag: &Bag| bag.iter().map(|(place, weight)| json!([place, weight.to_string()])).collect::<Value>();
-    let changes =
-        |changes: &Changes| changes.iter().map(|(place, change)| json!([place, change.to_string()])).collect::<Value>();
-    let way =
-        |way: &Way| json!({"from": way.from, "to": way.to, "needs": bag(&way.needs), "changes": changes(&way.changes)});
-    let place = |place| json!({"name": controlled.place_name(place), "meaning": controlled.meaning(place), "start": controlled.initial(place).to_string()});
-    let transition = |id: TransitionId| {
-        let (net, rule) = (&controlled.plant.net, &program.rules[id]);
-        json!({
-            "name": controlled.transition_name(id),
-            "device": controlled.plant.device_of[id],
-            "pre": bag(&net.pre[id]),
-            "post": bag(&net.post[id]),
-            "inhibitors": bag(&Bag::collect(net.inhibitors(id)).unwrap_or_default()),
-            "narrows": program.units[controlled.plant.device_of[id]].running[rule.narrows.clone()],
-            "ways": rule.ways.iter().map(way).collect::<Value>(),
-        })
+pub(crate) fn refusal(
+    file: &str,
+    document: &Document,
+    net: &Net,
+    error: &Error,
+    budget: &Budget,
+) -> Result<String, Diagnostic> {
+    let any_trap = || {
+        let problem = Problem {
+            requirements: document.requirements(),
+            ..Problem::new(net.clone(), Labels::each_transition(net))
+        };
+        if let Verdict::Trapped(trap) = problem.decide(Effort::Attempt, budget) { Some(trap.trace) } else { None }
     };
-    json!({
-        "places": PlaceId::range(controlled.place_count()).map(place).collect::<Value>(),
-        "transitions": controlled.plant.net.transitions().map(transition).collect::<Value>(),
-        "silent": program.units.iter().flat_map(|unit| &unit.silent).map(way).collect::<Value>(),
-        "ends": controlled.plant.requirements.ends.iter().map(|end| end.iter().map(u64::to_string).collect::<Value>()).collect::<Value>(),
-        "trace": trace,
-    })
+    let named = error.run.as_ref().filter(|run| run.iter().all(|&step| step < net.transition_count()));
+    let run = named.map(|run| run.iter().copied().map(TransitionId::new).collect()).or_else(any_trap);
+    let about = match &run {
+        Some(run) if run.is_empty() => "The plant is in trouble from its very start.",
+        Some(_) => "This run takes the plant into the trouble.",
+        None => "No run into trouble was found.",
+    };
+    let game =
+        Game { document, net, controlled: None, rules: &[], run: &run.unwrap_or_default(), about: about.to_owned() };
+    let errors = error.diagnostics.iter().filter(|found| found.is_error()).collect();
+    Ok(Page { errors, ..Page::new(file, document, || Subject::net(document), game)? }.render()?)
+}
+
+/// A diagnostic's text as HTML, with what it has in backticks as code.
+fn with_code(text: &str) -> String {
+    let piece = |(number, piece): (usize, &str)| {
+        let piece =
+            askama::filters::escape(piece, askama::filters::Html).map(|own| own.to_string()).unwrap_or_default();
+        if number % 2 == 1 { format!("<code>{piece}</code>") } else { piece }
+    };
+    text.split('`').enumerate().map(piece).collect()
 }

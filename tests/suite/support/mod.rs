@@ -1,4 +1,5 @@
 pub mod cells;
+pub mod drawing;
 pub mod naive;
 pub mod oracle;
 pub mod plants;

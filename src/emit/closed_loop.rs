@@ -1,0 +1,131 @@
+//! The user's drawing with the controller drawn into it.
+
+use crate::control::{ControlPlace, Move, Purpose};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::document::{Arc, ArcKind, Document, End, ForeignKind, Namer, Node, Place, Transition};
+use crate::explain::ControlledPlant;
+use crate::formats::xml_name;
+use crate::layout;
+use crate::net::{Bag, PlaceId, TransitionId};
+
+pub(super) struct ClosedLoop {
+    /// Without labels.
+    pub(super) document: Document,
+    /// The number of the controller's move for each transition that was added.
+    pub(super) added_moves: Vec<usize>,
+}
+
+pub(super) fn new_node(namer: &mut Namer, name: &str) -> Node {
+    Node::named(&namer.fresh(&xml_name(name)), Default::default())
+}
+
+pub(super) fn move_name(controlled: &ControlledPlant, step: &Move) -> String {
+    step.transition.map_or_else(
+        || format!("{}_refill", controlled.plant.devices[step.device].name),
+        |transition| controlled.transition_name(transition).to_owned(),
+    )
+}
+
+pub(super) fn add_arcs(document: &mut Document, transition: TransitionId, pre: &Bag, post: &Bag) {
+    for (kind, bag) in [(ArcKind::Input, pre), (ArcKind::Output, post)] {
+        document.arcs.extend(bag.iter().map(|(place, weight)| Arc::new(kind, place, transition, weight)));
+    }
+}
+
+pub(super) fn overflow(controlled: &ControlledPlant) -> Diagnostic {
+    Diagnostic::new(Code::TooLarge, "a weight of the closed loop passes 64 bits")
+        .at(controlled.document.span, "this net")
+        .with_help("use smaller weights")
+}
+
+pub(super) fn draw(controlled: &ControlledPlant) -> Result<ClosedLoop, Diagnostic> {
+    let (plant, controller) = (&controlled.plant, controlled.controller());
+    let closed = controller.closed_loop(plant).map_err(|_| overflow(controlled))?;
+    let mut document = controlled.drawing().clone();
+    document.remove_labels();
+    layout::flatten(&mut document);
+    document.simplify_arcs()?;
+    // Other tools' summaries of the net, such as NUPN's, would no longer be true.
+    document.foreign.retain(|foreign| foreign.kind != ForeignKind::Tool);
+    let mut namer = Namer::ignoring_case(document.nodes().flat_map(|node| [node.id.as_str(), node.shown.as_str()]));
+
+    let (drawn_arcs, silent) = (document.arcs.len(), document.silent_transition());
+    let mut copies: Vec<Vec<TransitionId>> = vec![Vec::new(); plant.net.transition_count()];
+    let (mut first_move, mut added_moves) = (vec![None; plant.net.transition_count()], Vec::new());
+    for (id, step) in closed.transitions().zip(&controller.moves) {
+        let (pre, post) = (&closed.pre[id], &closed.post[id]);
+        if let Some(transition) = step.transition.filter(|&transition| first_move[transition].is_none()) {
+            first_move[transition] = Some(id);
+            copies[transition].push(transition);
+            // The user's own arcs stay, and get the closed loop's weights below.
+            let is_new = |side: &Bag, drawn: &Bag| side.filter(|place| drawn.weight(place) == 0);
+            add_arcs(
+                &mut document,
+                transition,
+                &is_new(pre, &plant.net.pre[transition]),
+                &is_new(post, &plant.net.post[transition]),
+            );
+            continue;
+        }
+        let original =
+            step.transition.map_or_else(|| silent.clone(), |transition| document.transitions[transition].clone());
+        let foreign = original
+            .node
+            .foreign
+            .iter()
+            .filter(|foreign| matches!(foreign.kind, ForeignKind::Pipe | ForeignKind::Petrinator))
+            .cloned()
+            .collect();
+        let copy = TransitionId::new(document.transitions.len());
+        let mut node =
+            Node { foreign, optional: original.node.optional, ..new_node(&mut namer, &move_name(controlled, step)) };
+        // Where two transitions have the same arcs, only the id tells a reader of the net which one this copies.
+        if original.node.id != original.node.shown && !document.shows_ids {
+            node.id = namer.fresh(&xml_name(&original.node.id));
+        }
+        document.transitions.push(Transition { node, ..original });
+        added_moves.push(id.index());
+        step.transition.into_iter().for_each(|transition| copies[transition].push(copy));
+        add_arcs(&mut document, copy, pre, post);
+        document
+            .arcs
+            .extend(closed.inhibitors(id).map(|(place, weight)| Arc::new(ArcKind::Inhibitor, place, copy, weight)));
+    }
+    for arc in document.arcs[..drawn_arcs].iter_mut().filter(|arc| arc.weight > 0 && !arc.kind.is_special()) {
+        let side = if arc.kind == ArcKind::Output { &closed.post } else { &closed.pre };
+        arc.weight = first_move[arc.transition].map_or(arc.weight, |id| side[id].weight(arc.place));
+    }
+    let copies = &copies;
+    let ranked = |&(above, below): &(TransitionId, TransitionId)| {
+        copies[above].iter().flat_map(move |&high| copies[below].iter().map(move |&low| (high, low)))
+    };
+    document.priorities = document.priorities.iter().flat_map(ranked).collect();
+    for (id, place) in controller.place_ids() {
+        document.places.push(Place {
+            node: new_node(&mut namer, controlled.place_name(id)),
+            tokens: place.tokens,
+            is_control: true,
+            ..Place::default()
+        });
+    }
+    document.ends = controlled.document.ends.iter().filter_map(|end| end_of_closed_loop(controlled, end)).collect();
+    layout::extend(&mut document, drawn_arcs);
+    Ok(ClosedLoop { document, added_moves })
+}
+
+/// `None` if the plant's marking does not tell the levels of the control places.
+fn end_of_closed_loop(controlled: &ControlledPlant, end: &End) -> Option<End> {
+    let level = |(id, place): (PlaceId, &ControlPlace)| {
+        let tokens = match &place.purpose {
+            Purpose::Monitor(rule) if rule.places().all(|own| controlled.controller().place(own).is_none()) => {
+                u64::try_from(rule.slack(|own| end.marking.weight(own).into())).ok()
+            }
+            Purpose::Room { place, most } => most.checked_sub(end.marking.weight(*place)),
+            Purpose::Never(_) => Some(0),
+            _ => None,
+        };
+        Some((id, tokens?))
+    };
+    let levels = Bag::collect(controlled.controller().place_ids().map(level).collect::<Option<Vec<_>>>()?).ok()?;
+    Some(End { marking: end.marking.union(&levels), ..*end })
+}

@@ -1,0 +1,195 @@
+//! Strategies side by side, and which one to take.
+
+use num_bigint::BigUint;
+use serde_json::{Value, json};
+
+use super::controlled::ControlledPlant;
+use super::counts::{brief, count_json};
+use super::fingerprint::Fingerprint;
+use crate::control::throughput;
+use crate::diagnostic::words::grouped;
+use crate::synthesis::Strategy;
+
+/// A controller that keeps more is still taken if it makes this share of what the most productive one does.
+const NEARLY: f64 = 0.9;
+/// In percent: one device has to keep so much more to be worth a word.
+const MUCH_MORE: u8 = 125;
+
+/// What one choice of flags gives.
+pub(crate) struct Row {
+    pub(crate) strategy: Strategy,
+    pub(crate) one_device: bool,
+    pub(crate) devices: usize,
+    /// The figures of a proved controller, or else the code of the diagnostic.
+    pub(crate) outcome: Result<Figures, &'static str>,
+}
+
+pub(crate) struct Figures {
+    added_places: usize,
+    signals: usize,
+    kept: Option<BigUint>,
+    best: Option<BigUint>,
+    throughput: Option<f64>,
+    has_ties: bool,
+    fingerprint: Fingerprint,
+}
+
+pub(crate) struct Comparison {
+    rows: Vec<Row>,
+    /// The row of the controller that no flag gives.
+    default: Option<usize>,
+}
+
+impl Figures {
+    pub(crate) fn of(controlled: &ControlledPlant) -> Self {
+        let made = throughput(&controlled.plant, controlled.controller());
+        Self {
+            added_places: controlled.controller().places.len(),
+            signals: controlled.program().signals.len(),
+            kept: controlled.freedom().map(|freedom| freedom.kept.clone()),
+            best: controlled.freedom().map(|freedom| freedom.best.clone()),
+            throughput: made.map(|made| (made * 100.0).round() / 100.0),
+            has_ties: !controlled.tie_lines().is_empty(),
+            fingerprint: controlled.fingerprint(),
+        }
+    }
+}
+
+impl Row {
+    fn flags(&self) -> String {
+        let strategy = (self.strategy != Strategy::Auto).then(|| format!("--strategy {}", self.strategy.name()));
+        strategy.into_iter().chain(self.one_device.then(|| "--one-device".to_owned())).collect::<Vec<_>>().join(" ")
+    }
+
+    fn figures(&self) -> Option<&Figures> {
+        self.outcome.as_ref().ok()
+    }
+}
+
+impl Comparison {
+    /// `auto` gets a row only if its controller is that of no other.
+    pub(crate) fn new(mut rows: Vec<Row>, auto: Row) -> Self {
+        let is_same =
+            |row: &Row| row.figures().zip(auto.figures()).is_some_and(|(a, b)| a.fingerprint == b.fingerprint);
+        let mut default = rows.iter().position(is_same);
+        if default.is_none() && auto.outcome.is_ok() {
+            rows.insert(0, auto);
+            default = Some(0);
+        }
+        Self { rows, default }
+    }
+
+    pub(crate) fn has_controller(&self) -> bool {
+        self.rows.iter().any(|row| row.outcome.is_ok())
+    }
+
+    pub(crate) fn table(&self) -> Vec<String> {
+        let heading =
+            ["strategy", "devices", "proves", "places", "signals", "kept", "per tick", "flags"].map(str::to_owned);
+        let cells = |(index, row): (usize, &Row)| {
+            let figure = |text: fn(&Figures) -> Option<String>| {
+                row.figures().map_or("-".to_owned(), |own| text(own).unwrap_or("?".to_owned()))
+            };
+            let flags = match (row.flags(), self.default == Some(index)) {
+                (flags, true) if flags.is_empty() => "none".to_owned(),
+                (flags, true) => format!("{flags}, or none"),
+                (flags, false) => flags,
+            };
+            [
+                row.strategy.name().to_owned(),
+                grouped(row.devices),
+                row.outcome.as_ref().map_or_else(|code| format!("no, {code}"), |_| "yes".to_owned()),
+                figure(|own| Some(grouped(own.added_places))),
+                figure(|own| Some(grouped(own.signals))),
+                figure(|own| own.kept.as_ref().map(brief)),
+                figure(|own| own.throughput.map(|made| format!("{made:.2}"))),
+                flags,
+            ]
+        };
+        let lines: Vec<[String; 8]> = std::iter::once(heading).chain(self.rows.iter().enumerate().map(cells)).collect();
+        let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
+        let padded = |(column, cell): (usize, &String)| match column {
+            0 | 2 | 7 => format!("{cell:<0$}", width(column)),
+            _ => format!("{cell:>0$}", width(column)),
+        };
+        lines.iter().map(|line| line.iter().enumerate().map(padded).collect::<Vec<_>>().join("  ")).collect()
+    }
+
+    pub(crate) fn legend(&self) -> String {
+        let best = self.rows.iter().find_map(|row| row.figures()?.best.as_ref());
+        let best = best.map_or(String::new(), |best| format!(", of at most {}", brief(best)));
+        format!(
+            "places: those added; kept: markings of the plant{best}; per tick: firings, at most one for each device"
+        )
+    }
+
+    pub(crate) fn json(&self) -> Value {
+        let row = |(index, row): (usize, &Row)| {
+            let figures = row.figures();
+            json!({
+                "strategy": row.strategy,
+                "devices": row.devices,
+                "proved": figures.is_some(),
+                "added_places": figures.map(|own| own.added_places),
+                "signals": figures.map(|own| own.signals),
+                "kept": figures.and_then(|own| own.kept.as_ref()).map(count_json),
+                "throughput": figures.and_then(|own| own.throughput),
+                "flags": row.flags(),
+                "is_default": self.default == Some(index),
+                "code": row.outcome.as_ref().err(),
+            })
+        };
+        self.rows.iter().enumerate().map(row).collect()
+    }
+
+    /// Among the rows on the plant's own devices, or on one: the freest of those that make nearly the most.
+    fn best(&self, one_device: bool) -> Option<(usize, &Figures)> {
+        let own = self.rows.iter().enumerate().filter(|(_, row)| row.one_device == one_device);
+        let proved = own.filter_map(|(index, row)| Some((index, row.figures()?)));
+        let made = |own: &Figures| own.throughput.unwrap_or(0.0);
+        let most = proved.clone().map(|own| made(own.1)).fold(0.0, f64::max);
+        let is_counted = proved.clone().all(|own| own.1.kept.is_some());
+        proved.filter(|own| made(own.1) >= NEARLY * most).min_by_key(|&(index, own)| {
+            let kept = std::cmp::Reverse(own.kept.as_ref().filter(|_| is_counted));
+            (kept, own.has_ties, self.default != Some(index), own.added_places + own.signals)
+        })
+    }
+
+    pub(crate) fn advice(&self) -> String {
+        let named = |index: usize| match &self.rows[index] {
+            row if self.default == Some(index) => format!("{}, which needs no flag", row.strategy.name()),
+            row => format!("`{}`", row.flags()),
+        };
+        match (self.best(false), self.best(true)) {
+            (None, None) => "No strategy proves live; the diagnostic says what to change.".to_owned(),
+            (None, Some((index, _))) => {
+                format!("Take {}: no controller was found that can be split over the devices.", named(index))
+            }
+            (Some((index, own)), _) if own.added_places == 0 && own.kept == own.best => {
+                format!("Take {}: it adds no place, and keeps all that can be kept.", named(index))
+            }
+            (Some((index, own)), on_one) => {
+                let rivals = || self.rows.iter().filter(|row| !row.one_device).filter_map(Row::figures);
+                let why = if own.kept.is_some() && own.kept == own.best {
+                    "it keeps all that any controller could"
+                } else if rivals().all(|other| other.kept.is_some() && other.kept <= own.kept) {
+                    "it keeps most on the plant's own devices"
+                } else if rivals().all(|other| other.throughput <= own.throughput) {
+                    "it makes most"
+                } else {
+                    "it restricts least of those that make nearly the most"
+                };
+                let freer = on_one.and_then(|(index, other)| {
+                    let more = other
+                        .kept
+                        .as_ref()
+                        .zip(own.kept.as_ref())
+                        .filter(|(more, less)| *more * 100_u8 >= *less * MUCH_MORE)?
+                        .0;
+                    Some(format!(", though on one PLC {} would keep {}", named(index), brief(more)))
+                });
+                format!("Take {}: {why}{}.", named(index), freer.unwrap_or_default())
+            }
+        }
+    }
+}

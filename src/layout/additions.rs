@@ -1,0 +1,100 @@
+//! Puts new nodes into a drawing, each on a free spot from which its arcs are short and cross little.
+//!
+//! The transitions that take from a place pull hardest, so a monitor stands near those that it holds.
+
+use super::canvas::Canvas;
+use super::geometry::{RADIUS, around, length, name_on_right, name_width, point, widened};
+use super::graph::ends;
+use super::names::place_names;
+use super::sheet::Sheet;
+use crate::document::{Document, Point};
+
+const TAKER_WEIGHT: f64 = 3.0;
+/// Spots are so far apart, and so many free ones are compared, up to so many steps from the middle of the neighbours.
+const STEP: f64 = 20.0;
+const SPOTS: usize = 48;
+const REACH: i32 = 40;
+/// What an arc can be charged for all that lies across its straight way, since it can go round.
+const MAX_TOLL: u32 = 400;
+/// With more new nodes nobody follows single arcs, and each goes to the next cell of a coarse lattice.
+const MAX_NODES: usize = 600;
+
+/// `new_arcs` have yet to find their way, and include all those of the nodes that have no position.
+pub(super) fn place(document: &mut Document, new_arcs: &[usize]) {
+    let mut positions: Vec<Option<Point>> = document.nodes().map(|node| node.position).collect();
+    let mut pulls = vec![Vec::new(); positions.len()];
+    for [from, to] in new_arcs.iter().map(|&arc| ends(document, &document.arcs[arc])) {
+        pulls[from].push((to, if from < document.places.len() { TAKER_WEIGHT } else { 1.0 }));
+        pulls[to].push((from, 1.0));
+    }
+    let order = outwards(&positions, &pulls);
+    let margin = 200.0 + 50.0 * (order.len() as f64).sqrt();
+    let sheet =
+        (order.len() <= MAX_NODES).then(|| Sheet::new(document, &place_names(document, new_arcs), new_arcs, margin));
+    if let Some(mut sheet) = sheet.flatten() {
+        let widths: Vec<f64> = document.nodes().map(|node| name_width(&node.shown)).collect();
+        for &node in &order {
+            let placed: Vec<_> =
+                pulls[node].iter().filter_map(|&(other, weight)| Some((other, positions[other]?, weight))).collect();
+            positions[node] = best_spot(&sheet, node, widths[node], &placed);
+            positions[node].into_iter().for_each(|at| sheet.add_node(node, at, name_on_right(at, widths[node])));
+        }
+        document.nodes_mut().zip(&positions).for_each(|(node, &position)| node.position = position);
+    }
+    if positions.contains(&None) {
+        let mut canvas = Canvas::new(document);
+        for node in order {
+            let placed = pulls[node].iter().filter_map(|&(other, weight)| Some((weight, positions[other]?)));
+            let anchor = placed.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(Point::default(), |pull| pull.1);
+            positions[node] = positions[node].or_else(|| Some(canvas.take_near(anchor)));
+        }
+        document.nodes_mut().zip(positions).for_each(|(node, position)| node.position = position);
+    }
+}
+
+/// The nodes without a position, each after one of its neighbours if it can be. Transitions come before places.
+fn outwards(positions: &[Option<Point>], pulls: &[Vec<(usize, f64)>]) -> Vec<usize> {
+    let mut is_listed: Vec<bool> = positions.iter().map(Option::is_some).collect();
+    let (mut order, mut next) = (Vec::from_iter((0..positions.len()).filter(|&node| is_listed[node])), 0);
+    let placed = order.len();
+    for first in 0..positions.len() {
+        while let Some(&node) = order.get(next) {
+            order.extend(
+                pulls[node].iter().map(|pull| pull.0).filter(|&other| !std::mem::replace(&mut is_listed[other], true)),
+            );
+            next += 1;
+        }
+        order.extend((!std::mem::replace(&mut is_listed[first], true)).then_some(first));
+    }
+    order.split_off(placed)
+}
+
+/// `neighbours` are nodes with their positions and weights.
+fn best_spot(sheet: &Sheet, node: usize, name_width: f64, neighbours: &[(usize, Point, f64)]) -> Option<Point> {
+    let total: f64 = neighbours.iter().map(|own| own.2).sum();
+    (total > 0.0).then_some(())?;
+    let mean = |axis: fn(Point) -> f64| neighbours.iter().map(|own| axis(own.1) * own.2).sum::<f64>() / total;
+    let middle = point(mean(|at| at.x), mean(|at| at.y));
+    let cost = |at: Point| {
+        let pull = |&(other, end, weight): &(usize, Point, f64)| {
+            let tolls = sheet
+                .along(at, end)
+                .map(|cell| sheet.toll(cell, [node, other]))
+                .try_fold(0, |sum, toll| Some(sum + toll).filter(|&sum| sum < MAX_TOLL));
+            weight * length(at, end) + 2.0 * f64::from(tolls.unwrap_or(MAX_TOLL))
+        };
+        neighbours.iter().take(SPOTS).map(pull).sum::<f64>()
+    };
+    let ring = |steps: i32| {
+        let side = move |along: i32| [(along, -steps), (steps, along), (-along, steps), (-steps, -along)];
+        (-steps..steps.max(1)).flat_map(side)
+    };
+    let at = |(x, y): (i32, i32)| {
+        point(((middle.x / STEP).round() + f64::from(x)) * STEP, ((middle.y / STEP).round() + f64::from(y)) * STEP)
+    };
+    let is_free = |&at: &Point| {
+        sheet.is_free(around(at, RADIUS + 11.0)) && sheet.is_free(widened(name_on_right(at, name_width), 4.0))
+    };
+    let spots = (0..=REACH).flat_map(ring).map(at).filter(is_free).take(SPOTS).map(|at| (cost(at), at));
+    spots.min_by(|a, b| a.0.total_cmp(&b.0)).map(|spot| spot.1)
+}
