@@ -27,10 +27,7 @@ fn number(count: &Value) -> Result<f64> {
 }
 
 pub fn tables(folder: &Path, nets: &[(&str, Vec<u8>)]) -> Result<()> {
-    println!(
-        "\n| Net | Markings | `--states` | Memory | `synth` | Monitors | Share of the best |\n|---|{}",
-        "--:|".repeat(6)
-    );
+    println!("\n| Net | Markings | `--states` | Memory | `synth` | Monitors | Freedom |\n|---|{}", "--:|".repeat(6));
     for (name, pnml) in nets {
         fs::write(folder.join("net.pnml"), pnml)?;
         let states = measure(folder, 2, LIVENET, "analyze net.pnml --states")?;

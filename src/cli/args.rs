@@ -271,7 +271,7 @@ pub(super) struct Simulate {
     #[arg(long, value_enum, default_value_t, conflicts_with = "no_control")]
     pub(super) strategy: Strategy,
     /// Run the whole plant on one device, in place of one per agent or `device` label
-    #[arg(long, conflicts_with = "no_control")]
+    #[arg(long)]
     pub(super) one_device: bool,
     /// How to print the result
     #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
@@ -284,6 +284,9 @@ pub(super) struct Simulate {
 pub(super) struct Compare {
     #[command(flatten)]
     pub(super) input: Input,
+    /// Compare only on one device
+    #[arg(long)]
+    pub(super) one_device: bool,
     /// How to print the result
     #[arg(long = "format", value_name = "FORMAT", default_value = "human")]
     pub(super) style: PlainStyle,

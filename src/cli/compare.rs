@@ -15,11 +15,12 @@ pub(super) fn run(args: &Compare, reply: &mut Reply, progress: &ProgressBar) -> 
     show_stage(progress, "reading");
     let model = args.input.read(args.limits.limits())?;
     let (document, net) = model.unfolded()?;
+    let options = |strategy, one_device: bool| args.limits.options(strategy, one_device || args.one_device);
     let interpret = |one_device| {
-        let request = args.limits.options(Strategy::Auto, one_device).request();
+        let request = options(Strategy::Auto, one_device).request();
         plant::interpret(&document, &net, request, &args.limits.budget()).plant
     };
-    let synthesize = |strategy, one_device| model.synthesize(&args.limits.options(strategy, one_device));
+    let synthesize = |strategy, one_device| model.synthesize(&options(strategy, one_device));
     let (own, on_one) = (interpret(false), interpret(true));
     let devices = own.as_ref().map(|plant| plant.devices.len());
     let row = |strategy, one_device, design: &Result<Design, Error>| Row {
@@ -48,7 +49,7 @@ pub(super) fn run(args: &Compare, reply: &mut Reply, progress: &ProgressBar) -> 
     if rows.is_empty() {
         return auto.map(drop);
     }
-    let comparison = Comparison::new(rows, row(Strategy::Auto, false, &auto));
+    let comparison = Comparison::new(rows, row(Strategy::Auto, false, &auto), args.one_device);
     comparison
         .table()
         .into_iter()

@@ -59,13 +59,20 @@ impl<'a> Excerpt<'a> {
         labels.sort_by_key(|(_, (span, _))| span.start);
         // miette shows excerpts in the order of their text here, so the run of lines with the main label goes in front.
         let line = |label: &(usize, &(Span, String))| source.line_at(source.boundary(label.1.0.start as usize)).0;
-        let mut runs: Vec<_> = labels.chunk_by(|a, b| line(b) <= line(a) + 1).collect();
+        let is_near = |a: &(usize, &(Span, String)), b: &(usize, &(Span, String))| {
+            line(b) == line(a) + 1 || line(b) == line(a) && (b.1.0.start - a.1.0.start) as usize <= SHORT_LINE
+        };
+        let mut runs: Vec<_> = labels.chunk_by(is_near).collect();
         runs.sort_by_key(|run| run.iter().all(|label| label.0 != 0));
         for (index, (span, text)) in runs.concat() {
             let start = source.boundary(span.start as usize);
             let (line, range) = source.line_at(start);
             let end = source.boundary((span.end as usize).clamp(start, range.end).min(start + MAX_UNDERLINED));
-            if excerpt.windows.last().is_none_or(|last| last.line != line || end > last.real.end) {
+            if excerpt
+                .windows
+                .last()
+                .is_none_or(|last| last.line != line || start < last.real.start || end > last.real.end)
+            {
                 excerpt.add_window(source, line, range, start..end);
             }
             let Some(window) = excerpt.windows.last() else { continue };

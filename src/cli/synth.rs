@@ -58,7 +58,11 @@ pub(super) fn run(args: &Synth, reply: &mut Reply, progress: &ProgressBar) -> Re
     reply.diagnostics.extend_from_slice(design.warnings());
 
     show_stage(progress, "writing");
-    let files = outputs::write(args, &design, reply)?;
+    let files = std::thread::scope(|scope| {
+        // The summary's count runs meanwhile. If no thread is to be had, it runs when it is asked for.
+        let _ = (!args.check).then(|| std::thread::Builder::new().spawn_scoped(scope, || design.controlled.freedom()));
+        outputs::write(args, &design, reply)
+    })?;
 
     let controlled = &design.controlled;
     let paths: Vec<_> = files.iter().map(|path| path.to_string_lossy()).collect();

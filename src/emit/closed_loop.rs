@@ -1,7 +1,8 @@
 //! The user's drawing with the controller drawn into it.
 
-use crate::control::{ControlPlace, Move, Purpose};
-use crate::diagnostic::{Code, Diagnostic};
+use super::moves::{add_arcs, move_name, new_node, overflow};
+use crate::control::{ControlPlace, Purpose};
+use crate::diagnostic::Diagnostic;
 use crate::document::{Arc, ArcKind, Document, End, ForeignKind, Namer, Node, Place, Transition};
 use crate::explain::ControlledPlant;
 use crate::formats::xml_name;
@@ -15,35 +16,11 @@ pub(super) struct ClosedLoop {
     pub(super) added_moves: Vec<usize>,
 }
 
-pub(super) fn new_node(namer: &mut Namer, name: &str) -> Node {
-    Node::named(&namer.fresh(&xml_name(name)), Default::default())
-}
-
-pub(super) fn move_name(controlled: &ControlledPlant, step: &Move) -> String {
-    step.transition.map_or_else(
-        || format!("{}_refill", controlled.plant.devices[step.device].name),
-        |transition| controlled.transition_name(transition).to_owned(),
-    )
-}
-
-pub(super) fn add_arcs(document: &mut Document, transition: TransitionId, pre: &Bag, post: &Bag) {
-    for (kind, bag) in [(ArcKind::Input, pre), (ArcKind::Output, post)] {
-        document.arcs.extend(bag.iter().map(|(place, weight)| Arc::new(kind, place, transition, weight)));
-    }
-}
-
-pub(super) fn overflow(controlled: &ControlledPlant) -> Diagnostic {
-    Diagnostic::new(Code::TooLarge, "a weight of the closed loop passes 64 bits")
-        .at(controlled.document.span, "this net")
-        .with_help("use smaller weights")
-}
-
 pub(super) fn draw(controlled: &ControlledPlant) -> Result<ClosedLoop, Diagnostic> {
     let (plant, controller) = (&controlled.plant, controlled.controller());
     let closed = controller.closed_loop(plant).map_err(|_| overflow(controlled))?;
-    let mut document = controlled.drawing().clone();
+    let mut document = controlled.flat_drawing();
     document.remove_labels();
-    layout::flatten(&mut document);
     document.simplify_arcs()?;
     // Other tools' summaries of the net, such as NUPN's, would no longer be true.
     document.foreign.retain(|foreign| foreign.kind != ForeignKind::Tool);

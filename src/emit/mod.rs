@@ -1,8 +1,9 @@
-//! Views of a proved controller for the templates in `templates/`.
+//! Views of a proved controller, or for pictures of any net, for the templates in `templates/`.
 
 mod closed_loop;
 mod frames;
 mod identifiers;
+mod moves;
 pub(crate) mod nets;
 mod picture;
 pub(crate) mod project;

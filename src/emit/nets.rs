@@ -1,8 +1,9 @@
-//! The three nets: the user's with labels, the control net, and the closed loop.
+//! Writes the three nets: the user's with labels, the control net, and the closed loop.
 
 use askama::Template;
 
-use super::closed_loop::{self, add_arcs, move_name, new_node, overflow};
+use super::closed_loop;
+use super::moves::{add_arcs, move_name, new_node, overflow};
 use crate::control::{Move, Purpose};
 use crate::diagnostic::Diagnostic;
 use crate::document::{Document, Format, Namer, Node, Place, Role, Transition};

@@ -38,6 +38,8 @@ pub(crate) struct Comparison {
     rows: Vec<Row>,
     /// The row of the controller that no flag gives.
     default: Option<usize>,
+    /// The user has put the plant on one device, so that flag goes with all the others.
+    is_on_one_device: bool,
 }
 
 impl Figures {
@@ -56,11 +58,6 @@ impl Figures {
 }
 
 impl Row {
-    fn flags(&self) -> String {
-        let strategy = (self.strategy != Strategy::Auto).then(|| format!("--strategy {}", self.strategy.name()));
-        strategy.into_iter().chain(self.one_device.then(|| "--one-device".to_owned())).collect::<Vec<_>>().join(" ")
-    }
-
     fn figures(&self) -> Option<&Figures> {
         self.outcome.as_ref().ok()
     }
@@ -68,7 +65,7 @@ impl Row {
 
 impl Comparison {
     /// `auto` gets a row only if its controller is that of no other.
-    pub(crate) fn new(mut rows: Vec<Row>, auto: Row) -> Self {
+    pub(crate) fn new(mut rows: Vec<Row>, auto: Row, is_on_one_device: bool) -> Self {
         let is_same =
             |row: &Row| row.figures().zip(auto.figures()).is_some_and(|(a, b)| a.fingerprint == b.fingerprint);
         let mut default = rows.iter().position(is_same);
@@ -76,7 +73,13 @@ impl Comparison {
             rows.insert(0, auto);
             default = Some(0);
         }
-        Self { rows, default }
+        Self { rows, default, is_on_one_device }
+    }
+
+    fn flags(&self, row: &Row) -> String {
+        let strategy = (row.strategy != Strategy::Auto).then(|| format!("--strategy {}", row.strategy.name()));
+        let one_device = (row.one_device || self.is_on_one_device).then(|| "--one-device".to_owned());
+        strategy.into_iter().chain(one_device).collect::<Vec<_>>().join(" ")
     }
 
     pub(crate) fn has_controller(&self) -> bool {
@@ -90,7 +93,7 @@ impl Comparison {
             let figure = |text: fn(&Figures) -> Option<String>| {
                 row.figures().map_or("-".to_owned(), |own| text(own).unwrap_or("?".to_owned()))
             };
-            let flags = match (row.flags(), self.default == Some(index)) {
+            let flags = match (self.flags(row), self.default == Some(index) && !self.is_on_one_device) {
                 (flags, true) if flags.is_empty() => "none".to_owned(),
                 (flags, true) => format!("{flags}, or none"),
                 (flags, false) => flags,
@@ -134,7 +137,7 @@ impl Comparison {
                 "signals": figures.map(|own| own.signals),
                 "kept": figures.and_then(|own| own.kept.as_ref()).map(count_json),
                 "throughput": figures.and_then(|own| own.throughput),
-                "flags": row.flags(),
+                "flags": self.flags(row),
                 "is_default": self.default == Some(index),
                 "code": row.outcome.as_ref().err(),
             })
@@ -151,21 +154,25 @@ impl Comparison {
         let is_counted = proved.clone().all(|own| own.1.kept.is_some());
         proved.filter(|own| made(own.1) >= NEARLY * most).min_by_key(|&(index, own)| {
             let kept = std::cmp::Reverse(own.kept.as_ref().filter(|_| is_counted));
-            (kept, own.has_ties, self.default != Some(index), own.added_places + own.signals)
+            // A flag has to halve what there is to read and to wire.
+            let size = (own.added_places + own.signals) * if self.default == Some(index) { 1 } else { 2 };
+            (kept, own.has_ties, size, self.default != Some(index), std::cmp::Reverse(index))
         })
     }
 
     pub(crate) fn advice(&self) -> String {
         let named = |index: usize| match &self.rows[index] {
-            row if self.default == Some(index) => format!("{}, which needs no flag", row.strategy.name()),
-            row => format!("`{}`", row.flags()),
+            row if self.default == Some(index) && !self.is_on_one_device => {
+                format!("{}, which needs no flag", row.strategy.name())
+            }
+            row => format!("`{}`", self.flags(row)),
         };
         match (self.best(false), self.best(true)) {
             (None, None) => "No strategy proves live; the diagnostic says what to change.".to_owned(),
             (None, Some((index, _))) => {
                 format!("Take {}: no controller was found that can be split over the devices.", named(index))
             }
-            (Some((index, own)), _) if own.added_places == 0 && own.kept == own.best => {
+            (Some((index, own)), _) if own.added_places == 0 && own.kept.is_some() && own.kept == own.best => {
                 format!("Take {}: it adds no place, and keeps all that can be kept.", named(index))
             }
             (Some((index, own)), on_one) => {
@@ -174,7 +181,7 @@ impl Comparison {
                     "it keeps all that any controller could"
                 } else if rivals().all(|other| other.kept.is_some() && other.kept <= own.kept) {
                     "it keeps most on the plant's own devices"
-                } else if rivals().all(|other| other.throughput <= own.throughput) {
+                } else if own.throughput.is_some() && rivals().all(|other| other.throughput <= own.throughput) {
                     "it makes most"
                 } else {
                     "it restricts least of those that make nearly the most"

@@ -85,6 +85,15 @@ impl ControlledPlant {
         self.laid_out.get_or_init(completed).as_ref().unwrap_or(&self.document)
     }
 
+    /// The same on one page.
+    pub(crate) fn flat_drawing(&self) -> Document {
+        // Flattening moves the pages apart, so what has no position must get it afterwards.
+        let mut document = if self.document.pages.len() > 1 { &self.document } else { self.drawing() }.clone();
+        layout::flatten(&mut document);
+        layout::complete(&mut document);
+        document
+    }
+
     pub(crate) fn program(&self) -> &Program {
         self.program.get_or_init(|| Program::new(&self.plant, self.controller()))
     }

@@ -13,6 +13,7 @@ mod proof;
 mod refusal;
 mod requirements;
 mod rules;
+mod slips;
 mod stock;
 mod subnets;
 mod summary;

@@ -2,6 +2,7 @@
 
 use super::names::Names;
 use super::requirements;
+use super::slips::with_likely_slip;
 use super::stock::{advice, with_tokens};
 use crate::analysis::Budget;
 use crate::analysis::explicit::{Trap, Trouble};
@@ -87,7 +88,8 @@ fn for_part(names: Names<'_>, refusal: &Refusal, strategy: Strategy, budget: &Bu
         Refusal::NotDistributed(takers) => not_distributed(names, takers),
         Refusal::Unbounded { pump, limits, suffice } => {
             let limits: Vec<_> = limits.iter().map(|limit| names.whole_rule(limit)).collect();
-            requirements::unbounded(names.document, &names.plant.net, &names.whole_pump(pump), &limits, *suffice)
+            let pump = names.whole_pump(pump);
+            with_likely_slip(names, requirements::unbounded(names.document, &names.plant.net, &pump, &limits, *suffice))
         }
         Refusal::Limit { run, breach, loosened } => requirements::broken_limit(names, run, *breach, loosened),
         // An end is one marking of all parts, so these are said once.
@@ -215,7 +217,7 @@ fn no_round(names: Names<'_>, starving: &[TransitionId], trap: &Trap, remedy: &R
             or_label(finite, *optional_helps)
         ),
     };
-    diagnostic.with_help(help).into()
+    with_likely_slip(names, diagnostic.with_help(help)).into()
 }
 
 fn not_distributed(names: Names<'_>, takers: &[TransitionId]) -> Diagnostic {

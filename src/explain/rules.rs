@@ -99,7 +99,7 @@ impl ControlledPlant {
                 name: self.place_name(place).to_owned(),
                 statement: match self.controller().place(place).map(|own| &own.purpose) {
                     Some(&Purpose::Stock(buffer)) => {
-                        format!("a cycle runs only with what it needs of {} set aside", self.place_name(buffer))
+                        format!("a cycle first reserves the tokens that it needs from {}", self.place_name(buffer))
                     }
                     _ => self.meaning(place),
                 },

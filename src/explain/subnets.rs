@@ -87,12 +87,14 @@ impl<'a> NamedSubnet<'a> {
         };
         let mut lines = vec![format!("{} for {scope}", strategy_name(control.strategy))];
         for (strategy, why) in &control.rejected {
-            lines.push(format!("not {}: {}", strategy.name(), self.reason(why).replace('`', "")));
+            // These hold for some agents or some cycles, and others may still get that strategy.
+            let colon = if matches!(why, Reason::Stepwise(_) | Reason::WithWholeCycles(_)) { "" } else { ":" };
+            lines.push(format!("not {}{colon} {}", strategy.name(), self.reason(why).replace('`', "")));
         }
         if !control.quotas.is_empty() {
             let quotas =
                 control.quotas.iter().map(|&(cycle, tokens)| format!("{} ({})", names.cycle(cycle), grouped(tokens)));
-            lines.push(format!("quotas for {}, refilled by {}", list(quotas), list(self.checks())));
+            lines.push(format!("quotas for {}, refilled by the cycle of {}", list(quotas), list(self.checks())));
         }
         let (shown, more) = control.turn_orders.split_at(control.turn_orders.len().min(TURN_ORDERS_SHOWN));
         lines.extend(shown.iter().map(|order| format!("turns: {}", self.turn_order(order))));

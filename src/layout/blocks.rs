@@ -1,4 +1,4 @@
-//! What is drawn as one vertical line: a stretch of a route that does not branch, or an arc that passes rows.
+//! What is drawn as one vertical line: a stretch of a chain that does not branch, or an arc that passes rows.
 //!
 //! All blocks stand in one order from left to right, so two of them never cross. The nodes of a device stay together in it.
 

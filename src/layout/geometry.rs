@@ -1,6 +1,6 @@
 //! Points, boxes and the sizes that all drawings share.
 
-use crate::document::{Arc, Document, Point};
+use crate::document::{Arc, ArcKind, Document, Point};
 
 /// Of a place. A transition fits in the same circle.
 pub(crate) const RADIUS: f64 = 17.0;
@@ -10,6 +10,9 @@ pub(super) const NAME_HEIGHT: f64 = 16.0;
 const CHARACTER_WIDTH: f64 = 7.4;
 /// A longer name is cut short in a picture.
 pub(crate) const MAX_NAME: usize = 28;
+
+/// Pairs of things in a drawing up to which each is compared with the other.
+pub(crate) const MAX_PAIRS: usize = 30_000_000;
 
 /// The top left and the bottom right corner.
 pub(crate) type Area = [Point; 2];
@@ -27,17 +30,22 @@ pub(crate) fn towards(from: Point, to: Point, distance: f64) -> Point {
     point(from.x + (to.x - from.x) * share, from.y + (to.y - from.y) * share)
 }
 
-pub(crate) fn name_width(name: &str) -> f64 {
-    let width = |c: char| {
-        if c >= '\u{2e80}' {
-            1.8
-        } else if c.is_uppercase() {
-            1.2
-        } else {
-            1.0
-        }
+pub(crate) fn text_width(text: impl Iterator<Item = char>) -> f64 {
+    let width = |c: char| match c {
+        '\u{2e80}'.. => 1.8,
+        _ if c.is_uppercase() => 1.2,
+        _ => 1.0,
     };
-    (CHARACTER_WIDTH * name.chars().take(MAX_NAME).map(width).sum::<f64>()).ceil()
+    (CHARACTER_WIDTH * text.map(width).sum::<f64>()).ceil()
+}
+
+pub(super) fn name_width(name: &str) -> f64 {
+    text_width(name.chars().take(MAX_NAME))
+}
+
+/// How many straight lines the arcs are made of.
+pub(super) fn leg_count(document: &Document) -> usize {
+    document.arcs.iter().map(|arc| arc.bends().len() + 1).sum()
 }
 
 pub(super) fn name_on_right(at: Point, width: f64) -> Area {
@@ -78,6 +86,12 @@ pub(super) fn passes(a: Point, b: Point, centre: Point, radius: f64) -> bool {
     let share = (((centre.x - a.x) * dx + (centre.y - a.y) * dy) / (dx * dx + dy * dy).max(1e-9)).clamp(0.0, 1.0);
     let (x, y) = (a.x + dx * share - centre.x, a.y + dy * share - centre.y);
     x * x + y * y < radius * radius
+}
+
+/// The numbers of an arc's source and target, with the places first.
+pub(crate) fn ends(document: &Document, arc: &Arc) -> [usize; 2] {
+    let (place, transition) = (arc.place.index(), document.places.len() + arc.transition.index());
+    if arc.kind == ArcKind::Output { [transition, place] } else { [place, transition] }
 }
 
 /// From the arc's source to its target; empty unless both have a position.

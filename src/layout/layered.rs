@@ -10,6 +10,7 @@ use super::blocks::Blocks;
 use super::columns;
 use super::geometry::{self, Area, NAME_GAP, RADIUS, around, enters, length, name_on_right, point};
 use super::graph::Graph;
+use super::loops;
 use super::rows::{Choices, Rows};
 use super::sifting;
 use crate::document::Point;
@@ -29,6 +30,12 @@ pub(super) struct Drawing {
     pub(super) bends: Vec<Option<Vec<Point>>>,
 }
 
+/// What is the same in all trials.
+struct Facts {
+    neighbours: Vec<Vec<usize>>,
+    closes_loop: Vec<bool>,
+}
+
 struct Trial {
     choices: Choices,
     rows: Rows,
@@ -39,8 +46,9 @@ struct Trial {
 }
 
 pub(super) fn draw(graph: &Graph, mut work: usize) -> Drawing {
-    let (mut random, neighbours) = (Rng::with_seed(1), graph.neighbours());
-    let mut best = Trial::ordered(graph, &neighbours, Choices::new(graph), None, &mut work).placed(graph);
+    let (mut random, facts) =
+        (Rng::with_seed(1), Facts { neighbours: graph.neighbours(), closes_loop: loops::closing_arcs(graph) });
+    let mut best = Trial::ordered(graph, &facts, Choices::new(graph), None, &mut work).placed(graph);
     let (trials, at_first, plain) =
         (TRIALS_PER_VERTEX * graph.vertices.len(), work, (best.choices.clone(), best.rows.clone()));
     for number in 0..trials {
@@ -53,7 +61,7 @@ pub(super) fn draw(graph: &Graph, mut work: usize) -> Drawing {
             if is_late || number % 2 == 1 { (&best.choices, &best.rows) } else { (&plain.0, &plain.1) };
         let choices = choices.varied(graph, rows, &mut random);
         let polishes = is_late && choices.devices == best.choices.devices;
-        let trial = Trial::ordered(graph, &neighbours, choices, polishes.then_some(&best.blocks), &mut work);
+        let trial = Trial::ordered(graph, &facts, choices, polishes.then_some(&best.blocks), &mut work);
         if trial.cost <= best.cost {
             work = work.saturating_sub(columns::ROUNDS * trial.blocks.all.len());
             best = Some(trial.placed(graph)).filter(|trial| trial.cost <= best.cost).unwrap_or(best);
@@ -75,15 +83,9 @@ impl Drawing {
 
 impl Trial {
     /// Its cost lacks the widths of the arcs.
-    fn ordered(
-        graph: &Graph,
-        neighbours: &[Vec<usize>],
-        choices: Choices,
-        earlier: Option<&Blocks>,
-        work: &mut usize,
-    ) -> Self {
-        let rows = Rows::new(graph, &choices);
-        let mut blocks = Blocks::new(graph, &rows, neighbours, &choices, earlier);
+    fn ordered(graph: &Graph, facts: &Facts, choices: Choices, earlier: Option<&Blocks>, work: &mut usize) -> Self {
+        let rows = Rows::new(graph, &choices, &facts.closes_loop);
+        let mut blocks = Blocks::new(graph, &rows, &facts.neighbours, &choices, earlier);
         sifting::sift(&mut blocks, work);
         // A search that has no work left compares nothing.
         let crossings = if *work > 0 { sifting::crossings(&blocks) as f64 } else { f64::MAX / CROSSING / 2.0 };

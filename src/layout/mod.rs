@@ -1,21 +1,24 @@
-//! Positions for nodes and notes that have none, and ways for their arcs. What the user placed stays where it is.
+//! Positions for nodes and notes that have none, and paths for their arcs. What the user placed stays where it is.
 
 mod additions;
 mod blocks;
-mod canvas;
 mod columns;
+mod devices;
 pub(crate) mod geometry;
 mod graph;
+mod grid;
+mod lattice;
 mod layered;
+mod loops;
 mod names;
 mod pages;
 mod pieces;
 mod routing;
 mod rows;
-mod sheet;
 mod sifting;
 
-pub(crate) use graph::{Devices, ends};
+pub(crate) use devices::Devices;
+pub(crate) use geometry::ends;
 pub(crate) use pages::{flatten, place_notes, shift_into_view};
 pub(crate) use routing::{is_tangled, untangle};
 

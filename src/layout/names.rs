@@ -1,13 +1,13 @@
 //! Finds for each node's name the side on which it meets no arc, node or other name, or else the fewest.
+//! In a large drawing each name stands on the right.
 
 use super::geometry::{
-    Area, NAME_GAP, NAME_HEIGHT, RADIUS, around, enters, name_on_right, name_width, overlap, path, point,
+    Area, MAX_PAIRS, NAME_GAP, NAME_HEIGHT, RADIUS, around, enters, leg_count, name_on_right, name_width, overlap,
+    path, point,
 };
 use crate::document::{Document, Node, Point};
 
-/// Names times obstacles up to which they are compared. In a larger drawing each name stands on the right.
-const MAX_PAIRS: usize = 30_000_000;
-/// What it costs to cover a node or a name, and an arc.
+/// Covering a node or a name counts as so many arcs.
 const COVERED: usize = 8;
 
 fn sides(at: Point, width: f64) -> [Area; 8] {
@@ -26,13 +26,12 @@ fn sides(at: Point, width: f64) -> [Area; 8] {
     ]
 }
 
-/// Per node that has a position, the area of its name. The arcs that are `ignored` have yet to find their way.
+/// Per node that has a position, the area of its name. The arcs that are `ignored` have yet to get their paths.
 pub(super) fn place_names(document: &Document, ignored: &[usize]) -> Vec<Option<Area>> {
     let on_right = |node: &Node| Some(name_on_right(node.position?, name_width(&node.shown)));
     let mut names: Vec<Option<Area>> = document.nodes().map(on_right).collect();
-    if names.len().saturating_mul(names.len() + document.arcs.len()) > MAX_PAIRS {
-        return names;
-    }
+    let obstacles = 2 * names.len() + leg_count(document);
+    let Some(mut work) = MAX_PAIRS.checked_sub(names.len().saturating_mul(obstacles)) else { return names };
     let mut paths: Vec<Vec<Point>> = document.arcs.iter().map(|arc| path(document, arc)).collect();
     ignored.iter().for_each(|&arc| paths[arc].clear());
     let legs: Vec<&[Point]> = paths.iter().flat_map(|path| path.windows(2)).collect();
@@ -40,7 +39,7 @@ pub(super) fn place_names(document: &Document, ignored: &[usize]) -> Vec<Option<
     // In the first round, the names that come later do not count, since they may yet move.
     for is_first in [true, false] {
         for (number, node) in document.nodes().enumerate() {
-            let Some(at) = node.position else { continue };
+            let Some(at) = node.position.filter(|_| work > 0) else { continue };
             names[number] = None;
             let others = &names[..if is_first { number } else { names.len() }];
             let cost = |&area: &Area| {
@@ -49,7 +48,9 @@ pub(super) fn place_names(document: &Document, ignored: &[usize]) -> Vec<Option<
                 COVERED * covered + legs.iter().filter(|leg| enters(leg[0], leg[1], area)).count()
             };
             let sides = sides(at, name_width(&node.shown));
-            names[number] = if cost(&sides[0]) == 0 { Some(sides[0]) } else { sides.into_iter().min_by_key(cost) };
+            let stays = cost(&sides[0]) == 0;
+            work = work.saturating_sub(if stays { 0 } else { sides.len() * obstacles });
+            names[number] = if stays { Some(sides[0]) } else { sides.into_iter().min_by_key(cost) };
         }
     }
     names

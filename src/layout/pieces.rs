@@ -11,8 +11,9 @@ use crate::document::{Document, Point};
 use crate::net::Partition;
 
 const MAX_DEVICES_ABREAST: usize = 8;
-/// Steps of the search for few crossings, for all pieces together.
-const WORK: usize = 4_000_000;
+/// Steps of the search for few crossings, for all pieces together, and at least for each vertex.
+const WORK: usize = 3_000_000;
+const WORK_PER_VERTEX: usize = 60;
 /// Around the drawing, and between pieces. Control places will need the room.
 const MARGIN: f64 = 100.0;
 const GAP: f64 = 120.0;
@@ -40,7 +41,7 @@ pub(super) fn arrange(document: &mut Document) {
             loose.push(arc);
         }
     }
-    let share = |piece: &Graph| WORK / graph.vertices.len() * piece.vertices.len();
+    let share = |piece: &Graph| (WORK / graph.vertices.len()).max(WORK_PER_VERTEX) * piece.vertices.len();
     let drawings: Vec<Drawing> = graphs.iter().map(|(piece, _)| layered::draw(piece, share(piece))).collect();
     let (offsets, mut positions) = (offsets(&graphs, &drawings), vec![None; graph.vertices.len()]);
     for (((members, (_, arcs)), drawing), offset) in pieces.iter().zip(&graphs).zip(drawings).zip(offsets) {

@@ -1,8 +1,8 @@
 //! Puts places in even rows and transitions in odd ones, so that the work runs down the page and arcs are short.
 //!
-//! The arcs of stages, less those that close a cycle, make *routes*, in which each node is below all that lead to it. Each
-//! route and each store then moves to the median of where its other arcs want it. In `load: lathe -> busy` and
-//! `unload: busy -> lathe`, the route has the rows 1, 2 and 3, and `lathe` stands in row 2, beside `busy`.
+//! The arcs of stages, less those that close a cycle, make *chains*, in which each node is below all that lead to it. Each
+//! chain and each other place then moves to the median of where its other arcs want it. In `load: lathe -> busy` and
+//! `unload: busy -> lathe`, the chain has the rows 1, 2 and 3, and `lathe` stands in row 2, beside `busy`.
 
 use fastrand::Rng;
 
@@ -14,9 +14,9 @@ const SWEEPS: usize = 4;
 /// What a drawing is free to choose.
 #[derive(Clone)]
 pub(super) struct Choices {
-    /// Per marked place, whether it heads the routes that start from it.
+    /// Per marked place, whether it heads the chains that start from it.
     leads: Vec<bool>,
-    /// Per route, by its first vertex: whether it runs up the page, and how many rows it is put below its best.
+    /// Per chain, by its first vertex: whether it runs up the page, and how many rows it is put below its best.
     is_reversed: Vec<bool>,
     shifts: Vec<i64>,
     /// The devices, from left to right.
@@ -29,12 +29,12 @@ pub(super) struct Choices {
 pub(super) struct Rows {
     pub(super) of: Vec<usize>,
     pub(super) count: usize,
-    /// Per arc, whether it is part of a route.
+    /// Per arc, whether it is part of a chain.
     pub(super) is_flow: Vec<bool>,
     /// How many arcs of stages run up the page.
     pub(super) upward: usize,
-    /// Per vertex, the first of its route.
-    route_of: Vec<usize>,
+    /// Per vertex, the first of its chain.
+    chain_of: Vec<usize>,
 }
 
 impl Choices {
@@ -51,7 +51,7 @@ impl Choices {
         let mut varied = Self { seed: 1 + pick(1 << 30) as u64, ..self.clone() };
         for _ in 0..[0, 1, 1, 1, 2, 2, 3][pick(7)] {
             let vertex = pick(graph.vertices.len());
-            let route = rows.route_of[vertex];
+            let chain = rows.chain_of[vertex];
             match pick(8) {
                 0 | 1 if self.devices.len() > 2 => {
                     varied.devices.swap(pick(self.devices.len()), pick(self.devices.len()))
@@ -63,8 +63,8 @@ impl Choices {
                         .take(1)
                         .for_each(|own| varied.leads[own] ^= true);
                 }
-                4 | 5 => varied.is_reversed[route] ^= true,
-                _ => varied.shifts[route] = [-4, -2, -2, 0, 0, 2, 2, 4][pick(8)],
+                4 | 5 => varied.is_reversed[chain] ^= true,
+                _ => varied.shifts[chain] = [-4, -2, -2, 0, 0, 2, 2, 4][pick(8)],
             }
         }
         varied
@@ -72,46 +72,55 @@ impl Choices {
 }
 
 impl Rows {
-    pub(super) fn new(graph: &Graph, choices: &Choices) -> Self {
+    pub(super) fn new(graph: &Graph, choices: &Choices, closes_loop: &[bool]) -> Self {
         let (vertices, count) = (&graph.vertices, graph.vertices.len());
         let is_of_stage = |&[from, to]: &[usize; 2]| vertices[from].is_stage || vertices[to].is_stage;
-        let mut is_flow: Vec<bool> = graph.arcs.iter().map(|arc| is_of_stage(arc) || choices.leads[arc[0]]).collect();
+        let mut is_flow: Vec<bool> = graph
+            .arcs
+            .iter()
+            .zip(closes_loop)
+            .map(|(arc, closes)| !closes && is_of_stage(arc) || choices.leads[arc[0]])
+            .collect();
         let mut leaving = vec![Vec::new(); count];
         (0..is_flow.len()).filter(|&arc| is_flow[arc]).for_each(|arc| leaving[graph.arcs[arc][0]].push(arc));
         let order = break_cycles(graph, &leaving, &mut is_flow);
-        let (mut rows, mut routes) =
+        let (mut rows, mut chains) =
             (Vec::from_iter(vertices.iter().map(|own| i64::from(!own.is_place))), Partition::new(count));
         let mut entering = vec![0; count];
         let successors = |from: usize| leaving[from].iter().filter(|&&arc| is_flow[arc]).map(|&arc| graph.arcs[arc][1]);
         for &from in &order {
             for to in successors(from) {
                 (rows[to], entering[to]) = (rows[to].max(rows[from] + 1), entering[to] + 1);
-                routes.join_all([from, to]);
+                chains.join_all([from, to]);
             }
         }
         for &from in order.iter().rev().filter(|&&from| successors(from).count() >= entering[from]) {
             rows[from] = successors(from).map(|to| rows[to] - 1).min().unwrap_or(rows[from]);
         }
-        let route_of: Vec<usize> = (0..count).map(|vertex| routes.find(vertex)).collect();
-        (0..count).filter(|&vertex| choices.is_reversed[route_of[vertex]]).for_each(|vertex| rows[vertex] *= -1);
-        let offsets = offsets(graph, &rows, &route_of, choices);
-        (0..count).for_each(|vertex| rows[vertex] += offsets[route_of[vertex]]);
+        let chain_of: Vec<usize> = (0..count).map(|vertex| chains.find(vertex)).collect();
+        (0..count).filter(|&vertex| choices.is_reversed[chain_of[vertex]]).for_each(|vertex| rows[vertex] *= -1);
+        let offsets = offsets(graph, &rows, &chain_of, choices);
+        (0..count).for_each(|vertex| rows[vertex] += offsets[chain_of[vertex]]);
 
         let top = rows.iter().copied().min().unwrap_or(0);
         let of: Vec<usize> = rows.into_iter().map(|row| (row - top) as usize).collect();
         let upward = graph.arcs.iter().filter(|&arc| is_of_stage(arc) && of[arc[0]] > of[arc[1]]).count();
-        Self { count: of.iter().max().map_or(0, |last| last + 1), of, is_flow, upward, route_of }
+        Self { count: of.iter().max().map_or(0, |last| last + 1), of, is_flow, upward, chain_of }
     }
 }
 
-/// Takes the arcs that close a cycle out of the flow, and returns the vertices in an order that the others follow.
+/// Takes the arcs that still close a cycle out of the flow, and returns the vertices in an order that the others follow.
 fn break_cycles(graph: &Graph, leaving: &[Vec<usize>], is_flow: &mut [bool]) -> Vec<usize> {
     let count = graph.vertices.len();
     let (mut is_entered, mut is_open, mut is_seen) = (vec![false; count], vec![false; count], vec![false; count]);
     leaving.iter().flatten().for_each(|&arc| is_entered[graph.arcs[arc][1]] = true);
-    let fed = graph.arcs.iter().filter(|arc| graph.vertices[arc[0]].is_marked).map(|arc| arc[1]);
+    let mut is_enabled: Vec<bool> = graph.vertices.iter().map(|vertex| !vertex.is_place).collect();
+    graph.arcs.iter().for_each(|&[from, to]| is_enabled[to] &= graph.vertices[from].is_marked);
     let mut order = Vec::new();
-    for root in (0..count).filter(|&vertex| !is_entered[vertex]).chain(fed).chain(0..count) {
+    // A cycle is cut where it comes back to the work that can start at once.
+    for root in
+        (0..count).filter(|&own| is_enabled[own]).chain((0..count).filter(|&own| !is_entered[own])).chain(0..count)
+    {
         let mut stack = Vec::from_iter((!std::mem::replace(&mut is_seen[root], true)).then_some((root, 0)));
         while let Some((vertex, next)) = stack.pop() {
             is_open[vertex] = next < leaving[vertex].len();
@@ -129,32 +138,32 @@ fn break_cycles(graph: &Graph, leaving: &[Vec<usize>], is_flow: &mut [bool]) -> 
     order
 }
 
-/// Per route, the even number of rows by which it moves.
-fn offsets(graph: &Graph, rows: &[i64], route_of: &[usize], choices: &Choices) -> Vec<i64> {
-    // Per route: another one, and how far below that it would have to be for an arc between them to be level. That is
+/// Per chain, the even number of rows by which it moves.
+fn offsets(graph: &Graph, rows: &[i64], chain_of: &[usize], choices: &Choices) -> Vec<i64> {
+    // Per chain: another one, and how far below that it would have to be for an arc between them to be level. That is
     // in half rows, with one more in the direction of the arc.
     let mut wishes = vec![Vec::new(); rows.len()];
-    for &[from, to] in graph.arcs.iter().filter(|arc| route_of[arc[0]] != route_of[arc[1]]) {
-        wishes[route_of[to]].push((route_of[from], 2 * (rows[from] - rows[to]) + 1));
-        wishes[route_of[from]].push((route_of[to], 2 * (rows[to] - rows[from]) - 1));
+    for &[from, to] in graph.arcs.iter().filter(|arc| chain_of[arc[0]] != chain_of[arc[1]]) {
+        wishes[chain_of[to]].push((chain_of[from], 2 * (rows[from] - rows[to]) + 1));
+        wishes[chain_of[from]].push((chain_of[to], 2 * (rows[to] - rows[from]) - 1));
     }
     let (mut order, mut is_listed, mut next) = (Vec::new(), vec![false; rows.len()], 0);
-    for &first in route_of {
+    for &first in chain_of {
         order.extend((!std::mem::replace(&mut is_listed[first], true)).then_some(first));
-        while let Some(&route) = order.get(next) {
+        while let Some(&chain) = order.get(next) {
             order.extend(
-                wishes[route].iter().map(|wish| wish.0).filter(|&own| !std::mem::replace(&mut is_listed[own], true)),
+                wishes[chain].iter().map(|wish| wish.0).filter(|&own| !std::mem::replace(&mut is_listed[own], true)),
             );
             next += 1;
         }
     }
     let (mut offsets, mut wanted) = (vec![None::<i64>; rows.len()], Vec::<i64>::new());
-    for &route in std::iter::repeat_n(&order, SWEEPS).flatten() {
+    for &chain in std::iter::repeat_n(&order, SWEEPS).flatten() {
         wanted.clear();
-        wanted.extend(wishes[route].iter().filter_map(|&(other, below)| Some(2 * offsets[other]? + below)));
+        wanted.extend(wishes[chain].iter().filter_map(|&(other, below)| Some(2 * offsets[other]? + below)));
         wanted.sort_unstable();
         let middle: i64 = wanted.get(wanted.len() / 2).map_or(0, |high| high + wanted[(wanted.len() - 1) / 2]);
-        offsets[route] = Some((middle + 4).div_euclid(8) * 2 + choices.shifts[route]);
+        offsets[chain] = Some((middle + 4).div_euclid(8) * 2 + choices.shifts[chain]);
     }
     offsets.into_iter().map(Option::unwrap_or_default).collect()
 }

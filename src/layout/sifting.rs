@@ -25,6 +25,7 @@ pub(super) fn sift(blocks: &mut Blocks, work: &mut usize) {
 fn move_to_best(blocks: &mut Blocks, block: usize, reach: usize, work: &mut usize) -> i64 {
     let Blocks { all, order, position, .. } = blocks;
     let (own, start) = (&all[block], position[block]);
+    *work = work.saturating_sub(own.ports.len());
     let may_pass =
         |other: usize| own.device.is_none() || all[other].device.is_none_or(|device| Some(device) == own.device);
     let middle =
@@ -32,13 +33,15 @@ fn move_to_best(blocks: &mut Blocks, block: usize, reach: usize, work: &mut usiz
     let mut best = (0, start.abs_diff(middle), start);
     for is_rightward in [false, true] {
         let (mut change, mut at) = (0, start);
-        while at.abs_diff(start) < reach {
+        while at.abs_diff(start) < reach && *work > 0 {
             let next = if is_rightward { Some(at + 1) } else { at.checked_sub(1) };
             let Some((next, &other)) = next.and_then(|next| Some((next, order.get(next)?))) else { break };
             if !may_pass(other) {
                 break;
             }
-            let swapped = change_by_swap([(block, own), (other, &all[other])], position, next, work);
+            let Some(swapped) = change_by_swap([(block, own), (other, &all[other])], position, next, work) else {
+                break;
+            };
             (change, at) = (change + if is_rightward { swapped } else { -swapped }, next);
             best = best.min((change, at.abs_diff(middle), at));
         }
@@ -54,16 +57,17 @@ fn move_to_best(blocks: &mut Blocks, block: usize, reach: usize, work: &mut usiz
 }
 
 /// The crossings with the first block just right of the second, which is `at`, less those with it just left.
+/// `None` if the work runs out.
 fn change_by_swap(
     [(a, first), (b, second)]: [(usize, &Block); 2],
     position: &[usize],
     at: usize,
     work: &mut usize,
-) -> i64 {
+) -> Option<i64> {
     *work = work.saturating_sub(1);
     let (top, bottom) = (first.top.max(second.top), first.bottom.min(second.bottom));
     if top > bottom {
-        return 0;
+        return Some(0);
     }
     let side = |block: usize| if block == a { at } else { position[block] };
     // Where both lines end at these two blocks, the swap mirrors them and changes nothing.
@@ -72,6 +76,8 @@ fn change_by_swap(
         let ports = &block.ports[block.ports.partition_point(|port| port.row < top)..];
         &ports[..ports.partition_point(|port| port.row <= bottom)]
     });
+    *work = work.saturating_sub((1 + own.len()) * (1 + others.len()) / 2);
+    (*work > 0).then_some(())?;
     let mut change: i64 = others.iter().filter(|&&port| first.goes_on(port)).map(|port| sign(a, port.other)).sum();
     let mut rest = others;
     for &port in own {
@@ -80,10 +86,9 @@ fn change_by_swap(
         let beside = rest.iter().take_while(|other| key(other) == key(&port)).map(|other| other.other);
         for other in beside.chain(second.goes_on(port).then_some(b)) {
             change += sign(port.other, other);
-            *work = work.saturating_sub(1);
         }
     }
-    change
+    Some(change)
 }
 
 pub(super) fn crossings(blocks: &Blocks) -> usize {

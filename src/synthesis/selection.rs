@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::order::{self, Liberty, NoRound};
+use super::order::{self, Exemption, NoRound};
 use super::outcome::{Controlled, Reason, SubnetControl};
 use super::refusal::{Obstacle, Refusal};
 use super::simplified::{Job, SimplifiedNet, SimplifiedSubnet};
@@ -28,7 +28,7 @@ pub(super) enum Means {
     /// Turn orders that try a cycle again after an outcome that changes nothing.
     Retries,
     /// Also batches, quick rounds and early starts.
-    ByParts(Liberty),
+    ByParts(Exemption),
 }
 
 /// Why the selection ended without a controller.
@@ -249,11 +249,11 @@ fn control_subnet(
     } else {
         budget.for_net(plain.net(), budget.work.coarse_round)
     };
-    let on_core = |liberty, is_paced| order::add_turns_to_core(simplified, &plain, liberty, is_paced, &budget);
+    let on_core = |exemption, is_paced| order::add_turns_to_core(simplified, &plain, exemption, is_paced, &budget);
     let ordered = match means {
-        Means::ByParts(liberty) => on_core(liberty, true).map(|ordered| using(ordered, Strategy::Permissive)),
+        Means::ByParts(exemption) => on_core(exemption, true).map(|ordered| using(ordered, Strategy::Permissive)),
         Means::Retries if !plain.jobs.iter().all(|&job| simplified.is_controllable(job)) => {
-            let ordered = on_core(Liberty::Outcomes, false).or_else(|| on_core(Liberty::Cycles, false));
+            let ordered = on_core(Exemption::Outcomes, false).or_else(|| on_core(Exemption::Cycles, false));
             ordered.map(|ordered| using(ordered, Strategy::Order))
         }
         Means::Retries | Means::Plain => None,

@@ -16,7 +16,7 @@ pub enum Strategy {
     Order,
     /// The freest distributed controller that a bounded search finds
     Permissive,
-    /// The freest controller for any bounded net, as a few linear rules
+    /// A few linear rules, for any bounded net; on one device the freest controller
     Monitors,
 }
 

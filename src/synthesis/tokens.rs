@@ -15,6 +15,7 @@ use crate::plant::ssp::SspPlant;
 
 /// Tries that may end at that limit, since each costs far more than the others.
 const UNDECIDED_TRIES: usize = 4;
+const STOCKS_TRIED: usize = 8;
 
 /// Per place of the subnet, what one period has to borrow.
 fn borrowed(plant: SspPlant<'_>, subnet: &SimplifiedSubnet) -> Option<Vec<u64>> {
@@ -47,7 +48,7 @@ fn for_subnet(plant: SspPlant<'_>, subnet: &SimplifiedSubnet, budget: &Budget) -
     let borrowed = borrowed(plant, subnet)?;
     let per_try = budget.for_net(net, budget.work.token_set);
     let mut problem = subnet.problem.clone();
-    let suffices = |extra: &[u64]| {
+    let mut suffices = |extra: &[u64]| {
         for (&buffer, &more) in buffers.iter().zip(extra) {
             problem.net.initial[buffer] = net.initial[buffer].checked_add(more)?;
         }
@@ -57,7 +58,16 @@ fn for_subnet(plant: SspPlant<'_>, subnet: &SimplifiedSubnet, budget: &Budget) -
         }
     };
     let tries = budget.work.token_sets / (net.place_count() + net.transition_count());
-    let (extra, is_fewest) = minimise(buffers.iter().map(|&buffer| borrowed[buffer]).collect(), tries, suffices);
+    let (mut extra, is_fewest) =
+        minimise(buffers.iter().map(|&buffer| borrowed[buffer]).collect(), tries, &mut suffices);
+    // What an engineer can add is stock, and not a half-made part.
+    let is_stock = |at: usize| net.initial[buffers[at]] > 0;
+    if (0..extra.len()).any(|at| extra[at] > 0 && !is_stock(at)) {
+        let total = extra.iter().try_fold(0_u64, |sum, &more| sum.checked_add(more))?;
+        let all_on = |at: usize| Vec::from_iter((0..buffers.len()).map(|own| if own == at { total } else { 0 }));
+        let mut in_stock = (0..buffers.len()).filter(|&at| is_stock(at)).take(STOCKS_TRIED.min(tries)).map(all_on);
+        extra = in_stock.find(|own| suffices(own) == Some(true)).unwrap_or(extra);
+    }
     let tokens = buffers
         .iter()
         .zip(extra)

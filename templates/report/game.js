@@ -10,6 +10,7 @@ const model = JSON.parse(document.getElementById("model").textContent);
 const element = (id) => document.getElementById(id);
 /** @type {(selector: string) => HTMLElement[]} */
 const all = (selector) => /** @type {HTMLElement[]} */ ([...document.querySelectorAll(selector)]);
+const CHOICES_SHOWN = 500;
 const control = element("control-on");
 const hasControl = control.defaultChecked;
 /** @type {bigint[]} */
@@ -154,10 +155,12 @@ function draw(alarm) {
     shape.classList.toggle("lit", holds.has(index));
   });
   const device = element("device").value;
-  /** @type {(wanted: string) => HTMLElement[]} */
+  /** @type {(wanted: string) => number[]} */
   const listed = (wanted) =>
-    states.flatMap((state, index) => (state === wanted && (device === "" || model.transitions[index].device === Number(device)) ? [choice(index, state)] : []));
-  element("choices").replaceChildren(...listed("permitted"), ...listed("held"));
+    states.flatMap((state, index) => (state === wanted && (device === "" || model.transitions[index].device === Number(device)) ? [index] : []));
+  const open = [...listed("permitted"), ...listed("held")];
+  element("choices").replaceChildren(...open.slice(0, CHOICES_SHOWN).map((index) => choice(index, states[index])));
+  if (open.length > CHOICES_SHOWN) element("choices").append(Object.assign(document.createElement("li"), { textContent: `and ${open.length - CHOICES_SHOWN} more` }));
   const onTrace = !control.checked && run.every((index, step) => trace[step] === index);
   all("#trace button").forEach((button, step) => (onTrace && step === run.length - 1 ? button.setAttribute("aria-current", "step") : button.removeAttribute("aria-current")));
   const isFinished = model.ends.some((end) => end.every((tokens, place) => levels[place] === BigInt(tokens)));

@@ -176,9 +176,10 @@ fn fire_can_name_any_transition() {
 
 #[test]
 fn the_main_excerpt_of_a_diagnostic_comes_first() {
-    let folder = Folder::with("m.net", include_str!("../../fixtures/awkward/slow-refusal.net"));
-    let folder_of_pnml = Folder::with("m.pnml", include_str!("../../fixtures/awkward/capacity-advice.pnml"));
-    for (folder, file) in [(folder, "m.net"), (folder_of_pnml, "m.pnml")] {
+    let pnml = include_str!("../../fixtures/awkward/capacity-advice.pnml");
+    let net = include_str!("../../fixtures/awkward/slow-refusal.net");
+    for (file, model) in [("m.net", net), ("m.pnml", pnml), ("line.pnml", &pnml.replace('\n', ""))] {
+        let folder = Folder::with(file, model);
         let (text, reply) =
             (folder.run(&format!("check {file}")).stderr, folder.run(&format!("check {file} --format json")).json());
         let first = &reply["diagnostics"][0];
@@ -187,4 +188,32 @@ fn the_main_excerpt_of_a_diagnostic_comes_first() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn the_slips_of_a_newcomer_are_named() {
+    let said = |model: String| {
+        let reply = json("synth --one-device", model);
+        let error = reply["diagnostics"].as_array().unwrap().iter().find(|found| found["severity"] == "error");
+        error.map_or_else(|| panic!("{reply}"), |error| format!("{} {}", error["message"], error["help"]))
+    };
+    let workshop = include_str!("../../fixtures/workshop.net");
+    for (model, words) in [
+        (format!("{workshop}nt n 1 {{limit: gear_on_mill + shaft_on_mill}}\n"), "has no bound"),
+        (format!("{workshop}limit: gear_on_mill <= 1\n"), "a label goes in a note"),
+        (format!("{workshop}tr pair 2*gear_blanks -> gear_blanks*2\n"), "the weight comes last"),
+        (
+            workshop.replace("-> gear_blanks mill", "-> gear_blanks mil"),
+            "nothing takes from `mil`; is it the same place as `mill`?",
+        ),
+    ] {
+        assert!(said(model.clone()).contains(words), "{}", said(model));
+    }
+}
+
+#[test]
+fn advice_prefers_stock_to_a_half_made_part() {
+    let model = "pl press (1)\npl welder (1)\npl pallets : buffer (2)\ntr left press pallets -> press lefts
+        tr right press pallets -> press rights\ntr weld welder lefts*2 rights -> welder pallets*3\n";
+    assert_eq!(json("synth", model)["extra_tokens"], serde_json::json!({"pallets": 1}));
 }

@@ -59,6 +59,13 @@ fn a_strategy_that_fails_keeps_its_row_and_one_that_does_not_apply_has_none() {
 }
 
 #[test]
+fn one_device_leaves_only_those_rows() {
+    let reply = json("compare --one-device", fixture("paper/split-join"));
+    assert!(rows(&reply).len() == 5 && rows(&reply).iter().all(|row| row["devices"] == 1));
+    assert!(rows(&reply).iter().all(|row| row["flags"].as_str().unwrap().ends_with(" --one-device")));
+}
+
+#[test]
 fn without_any_controller_it_fails_with_the_reason() {
     let ran = Folder::with("m.pnml", fixture("hard/too-few-tokens")).run("compare m.pnml");
     assert!(

@@ -106,10 +106,38 @@ fn a_monitor_stands_near_the_transitions_that_it_holds() {
     let reply = folder.run("synth m.net --dialect iso --format json").json();
     let closed = Drawing::of(&folder.read("livenet-out/m.closed-loop.pnml"));
     assert_eq!(reply["monitors"].as_array().unwrap().len(), 2);
-    for monitor in reply["monitors"].as_array().unwrap() {
-        let at = closed.nodes[monitor["name"].as_str().unwrap()];
-        assert!(strings(&monitor["holds"]).iter().all(|&held| distance(closed.nodes[held], at) < 350.0), "{monitor}");
+    for [monitor, other] in [[0, 1], [1, 0]].map(|pair| pair.map(|at| &reply["monitors"][at])) {
+        let from = |monitor: &serde_json::Value, held: &str| {
+            distance(closed.nodes[monitor["name"].as_str().unwrap()], closed.nodes[held])
+        };
+        let [one, two] = strings(&monitor["holds"])[..] else { panic!("{monitor}") };
+        assert!(from(monitor, one) + from(monitor, two) < distance(closed.nodes[one], closed.nodes[two]) + 200.0);
+        assert!(from(monitor, one) + from(monitor, two) < from(other, one) + from(other, two));
     }
+}
+
+#[test]
+fn a_workflow_runs_down_the_page() {
+    let drawing = laid_out(
+        "pl start (1)\npl tech (1)\npl crane (1)\ntr begin start -> die coil\ntr unbolt die tech -> unbolted
+         tr lift unbolted crane -> swapping\ntr bolt swapping -> die_ok tech crane\ntr hang coil crane -> hanging
+         tr thread hanging tech -> threading\ntr clamp threading -> coil_ok tech crane\ntr trial die_ok coil_ok -> testing
+         tr fail testing -> rejected\ntr redo rejected -> die coil\ntr release testing -> done\n",
+    );
+    for steps in
+        [["begin", "unbolt", "lift", "bolt", "trial", "release"], ["begin", "hang", "thread", "clamp", "trial", "done"]]
+    {
+        assert!(steps.map(|step| drawing.nodes[step].1).is_sorted(), "{:?}", drawing.nodes);
+    }
+}
+
+#[test]
+fn pages_without_positions_are_drawn_as_one() {
+    let one = Net::parse(&fixture("resources/crossing")).to_pnml();
+    let two = one.replacen("<transition ", "</page><page id=\"second\"><transition ", 1);
+    let [one, two] =
+        [one, two].map(|text| render(&synthesize(&text, Strategy::Auto).unwrap(), Artifact::ClosedLoopPicture));
+    assert_eq!(one, two);
 }
 
 #[test]

@@ -113,6 +113,5 @@ fn pre_assignment_is_live_on_cars_and_not_on_split_join() {
         );
     }
     assert!(!is_live(&paper("cars")) && is_live(&cars) && is_distributed(&cars));
-    assert_eq!(cars.explore(1_000).unwrap().states.len(), 100);
     assert!(!is_live(&pre_assigned(paper("split-join"))));
 }

@@ -1,4 +1,7 @@
 //! Questions that are answered on sets of markings, which decision diagrams hold without listing them.
+//!
+//! The diagrams are our own, since saturation needs a branch for each number of tokens, and the nodes of OxiDD, the main
+//! Rust package, have two or three.
 
 mod backward;
 mod best;

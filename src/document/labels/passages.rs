@@ -218,7 +218,8 @@ impl<'a> Parser<'a> {
                     &text,
                     &fault,
                     LIMIT_EXAMPLE,
-                    is_exact && has_comparison(&text),
+                    is_exact
+                        && (has_comparison(&text) || matches!(fault, Unreadable::NoBound) && text.contains(['+', '*'])),
                     has_comparison(&text),
                 );
             }

@@ -18,6 +18,8 @@ type Sum = BTreeMap<Option<PlaceId>, i128>;
 pub(super) enum Unreadable {
     Name(String),
     Syntax,
+    /// A sum of places that is compared with nothing.
+    NoBound,
     TooLarge,
 }
 
@@ -40,6 +42,9 @@ impl Unreadable {
             }
             Self::Syntax => {
                 Diagnostic::new(Code::BadLabel, format!("{text} cannot be read as a label")).with_help(example)
+            }
+            Self::NoBound => {
+                Diagnostic::new(Code::BadLabel, format!("the limit on {text} has no bound")).with_help(example)
             }
             Self::TooLarge => Diagnostic::new(Code::BadLabel, format!("a number in {text} is too large"))
                 .with_help("a weight has at most 31 bits"),
@@ -146,6 +151,9 @@ pub(super) fn limits(text: &str, names: &Names) -> Result<Vec<Inequality>, Unrea
                 _ => return Err(Unreadable::Syntax),
             }
             left = Some(right);
+        }
+        if comparator.is_empty() && left.is_some_and(|sum| sum.keys().any(Option::is_some)) {
+            return Err(Unreadable::NoBound);
         }
         (!comparator.is_empty() && end == chain.len()).then_some(()).ok_or(Unreadable::Syntax)?;
     }

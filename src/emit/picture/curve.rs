@@ -7,7 +7,7 @@ use crate::layout::ends;
 use crate::layout::geometry::{self, RADIUS, length, point, towards};
 
 /// Half the side of a transition.
-const HALF_SIDE: f64 = 14.0;
+pub(super) const HALF_SIDE: f64 = 14.0;
 const ROUNDING: f64 = 14.0;
 /// Two straight arcs between the same nodes each keep so far to their right.
 const ASIDE: f64 = 5.0;

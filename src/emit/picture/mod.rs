@@ -4,12 +4,12 @@ mod curve;
 mod subjects;
 
 use askama::Template;
-use curve::Curve;
+use curve::{Curve, HALF_SIDE};
 pub(super) use subjects::Subject;
 
 use crate::document::{Document, Node, Point, Role};
 use crate::layout::geometry::{
-    self, Area, MAX_NAME, RADIUS, around, bounds, length, name_width, overlap, point, widened,
+    self, Area, MAX_NAME, MAX_PAIRS, RADIUS, around, bounds, length, overlap, point, text_width, widened,
 };
 use crate::layout::{ends, untangle};
 
@@ -20,8 +20,6 @@ const DEVICES: [&str; 6] = ["#0061a0", "#9a5b00", "#00706b", "#5b4bb7", "#4d6b1f
 /// A drawing whose shorter arcs are below this length is spread out, so that its nodes do not touch.
 const MIN_ARC: f64 = 60.0;
 const LINE_HEIGHT: i64 = 20;
-/// Devices times nodes up to which frames are checked for holding only their own.
-const MAX_PAIRS: usize = 30_000_000;
 
 #[derive(Template)]
 #[template(path = "picture.svg")]
@@ -140,6 +138,8 @@ impl Picture {
                 .iter()
                 .enumerate()
                 .for_each(|(device, name)| picture.add_line(format!("■ {name}"), device_colour(device)));
+        } else if picture.frames.is_empty() && devices.names.len() > DEVICES.len() {
+            picture.add_line(format!("The {} devices take the colours in turn.", devices.names.len()), INK);
         }
         picture
     }
@@ -150,7 +150,7 @@ impl Picture {
     }
 
     fn add_line(&mut self, line: String, colour: &'static str) {
-        let width: f64 = line.split_inclusive(' ').map(name_width).sum();
+        let width = text_width(line.chars());
         self.view.width = self.view.width.max(width as i64 + 2 * LINE_HEIGHT);
         self.caption.push((line, colour, self.view.y + self.view.height));
         self.view.height += LINE_HEIGHT;

@@ -27,7 +27,7 @@ impl Subject {
     }
 
     pub(crate) fn plant(controlled: &ControlledPlant) -> Result<Self, Diagnostic> {
-        let mut subject = Self::net(controlled.drawing())?;
+        let mut subject = Self::net(&controlled.flat_drawing())?;
         let (plant, places) = (&controlled.plant, controlled.plant.net.place_count());
         subject.devices = devices(controlled, plant.owner[..places].iter().copied(), plant.device_of.iter().copied());
         Ok(subject)

@@ -14,7 +14,7 @@ pub(super) struct Control<'a> {
     pub(super) rules: Vec<Rule>,
     pub(super) guards: Vec<Guard<'a>>,
     /// Name, device, tokens and meaning of each control place.
-    pub(super) stores: Vec<(&'a str, &'a str, u64, String)>,
+    pub(super) places: Vec<(&'a str, &'a str, u64, String)>,
     /// Sender, receiver, place and meaning of each signal.
     pub(super) signals: Vec<(&'a str, &'a str, &'a str, String)>,
     pub(super) subnets: Vec<Vec<String>>,
@@ -44,7 +44,7 @@ impl<'a> Control<'a> {
                 controlled.guard(transition)
             },
         };
-        let stores = controller
+        let places = controller
             .place_ids()
             .map(|(id, place)| (controlled.place_name(id), device(place.owner), place.tokens, controlled.meaning(id)));
         let signals = controlled.program().signals.iter().map(|signal| {
@@ -63,7 +63,7 @@ impl<'a> Control<'a> {
                 .filter(|rules| !rules.is_empty())
                 .unwrap_or_else(|| controlled.places_as_rules()),
             guards: plant.devices.iter().flat_map(|device| &device.transitions).map(guard).collect(),
-            stores: stores.collect(),
+            places: places.collect(),
             signals: signals.collect(),
             subnets: controlled.subnets().map(|subnet| subnet.lines()).collect(),
         })

@@ -12,7 +12,7 @@ use super::picture::{Picture, Subject, device_colour};
 use crate::analysis::Budget;
 use crate::analysis::explicit::Labels;
 use crate::diagnostic::words::{count, list};
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Code, Diagnostic, Error};
 use crate::document::{Document, Role};
 use crate::explain::{ControlledPlant, label_lines};
 use crate::layout;
@@ -63,8 +63,6 @@ impl<'a> Page<'a> {
             (name.clone(), device_colour(number), list(members))
         };
         let is_redrawn = layout::is_complete(document) && document.nodes().count() <= MAX_REDRAWN;
-        let has_agents =
-            document.nodes().all(|node| node.device.is_none()) && document.nodes().any(|node| node.role.is_some());
         Ok(Self {
             file,
             document,
@@ -73,7 +71,7 @@ impl<'a> Page<'a> {
                 count(document.places.len(), "place"),
                 count(document.transitions.len(), "transition")
             ),
-            noun: if has_agents { "Agent" } else { "Device" },
+            noun: "Device",
             devices: drawn.devices.names.iter().zip(members).enumerate().map(device).collect(),
             data: game.data(of_transitions),
             redrawn: is_redrawn.then(subject).transpose()?.map(|own| Picture::new("redrawn", own.laid_out_anew())),
@@ -107,7 +105,8 @@ pub(crate) fn page(controlled: &ControlledPlant) -> Result<String, Diagnostic> {
     let (document, net) = (&controlled.document, &controlled.plant.net);
     let game = Game { document, net, controlled: Some(controlled), rules: &control.rules, run, about };
     let page = Page::new(&controlled.file, document, || Subject::plant(controlled), game)?;
-    Ok(Page { size: controlled.size_sentence(), control: Some(control), ..page }.render()?)
+    let noun = if controlled.plant.has_device_per_agent() { "Agent" } else { "Device" };
+    Ok(Page { size: controlled.size_sentence(), noun, control: Some(control), ..page }.render()?)
 }
 
 pub(crate) fn refusal(
@@ -125,11 +124,15 @@ pub(crate) fn refusal(
         if let Verdict::Trapped(trap) = problem.decide(Effort::Attempt, budget) { Some(trap.trace) } else { None }
     };
     let named = error.run.as_ref().filter(|run| run.iter().all(|&step| step < net.transition_count()));
-    let run = named.map(|run| run.iter().copied().map(TransitionId::new).collect()).or_else(any_trap);
+    let run = named.map(|run| run.iter().copied().map(TransitionId::new).collect());
+    // For any other reason, a deadlock of the plant is one that control would have prevented.
+    let is_doomed =
+        error.diagnostics.iter().any(|found| matches!(found.0.code, Code::NoController | Code::Uncontrollable));
+    let run = run.or_else(|| is_doomed.then(any_trap)?);
     let about = match &run {
         Some(run) if run.is_empty() => "The plant is in trouble from its very start.",
         Some(_) => "This run takes the plant into the trouble.",
-        None => "No run into trouble was found.",
+        None => "No single run shows the reason above.",
     };
     let game =
         Game { document, net, controlled: None, rules: &[], run: &run.unwrap_or_default(), about: about.to_owned() };

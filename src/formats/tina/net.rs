@@ -98,7 +98,17 @@ fn read_arc(
     let (kind, weight) = match read_special(&mut ahead, from, to, start)? {
         Some((kind, _)) if to_place => return Err(wrong_way(kind, to, ahead.since(start))),
         Some(special) => special,
-        None if ahead.eat("*") => (ordinary, ahead.number()?),
+        None if ahead.eat("*") => {
+            let is_turned_round = name.bytes().all(|byte| byte.is_ascii_digit());
+            let hint = |fault: Diagnostic| {
+                if is_turned_round {
+                    fault.with_help(format!("the weight comes last, as in `parts*{name}`"))
+                } else {
+                    fault
+                }
+            };
+            (ordinary, ahead.number().map_err(hint)?)
+        }
         None => {
             ahead = line.clone();
             (ordinary, 1)

@@ -56,10 +56,15 @@ impl<'a> Line<'a> {
 
     pub(super) fn expected(&self, what: &str) -> Diagnostic {
         let (found, span) = self.clone().word();
+        let help = if found.ends_with(':') {
+            "a label goes in a note, as in `nt note 1 {limit: a + b <= 3}`"
+        } else {
+            "write one declaration per line, and put a name with other characters than letters, digits and `_` in braces"
+        };
         let found = if found.is_empty() { "the end of the line".to_owned() } else { quoted(found) };
         Diagnostic::new(Code::Syntax, format!("expected {what}, found {found}"))
             .at(span, format!("expected {what}"))
-            .with_help("write one declaration per line, and put a name with other characters than letters, digits and `_` in braces")
+            .with_help(help)
     }
 
     pub(super) fn finish(&mut self) -> Result<(), Diagnostic> {

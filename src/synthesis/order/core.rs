@@ -23,7 +23,7 @@ use crate::synthesis::simplified::{Job, SimplifiedNet, SimplifiedSubnet};
 
 /// What is spared a turn of its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Liberty {
+pub(crate) enum Exemption {
     /// Only the outcomes that cannot be commanded.
     Outcomes,
     /// All that can be.
@@ -44,13 +44,13 @@ struct Core<'a> {
 pub(crate) fn add_turns_to_core(
     simplified: &SimplifiedNet<'_>,
     plain: &SimplifiedSubnet,
-    liberty: Liberty,
+    exemption: Exemption,
     is_paced: bool,
     budget: &Budget,
 ) -> Option<SimplifiedSubnet> {
     let mut batches: Vec<Batch> =
-        if liberty == Liberty::Cycles { batches::find(simplified, plain) } else { Vec::new() };
-    let mut may_go = worth_removing(simplified, &batches::add(simplified, plain, &batches).ok()?, &batches, liberty);
+        if exemption == Exemption::Cycles { batches::find(simplified, plain) } else { Vec::new() };
+    let mut may_go = worth_removing(simplified, &batches::add(simplified, plain, &batches).ok()?, &batches, exemption);
     batches.retain(|batch| batch.iter().any(|&(member, _)| may_go[member]));
     batches.iter().flatten().for_each(|&(member, _)| may_go[member] = true);
     let subnet = &batches::add(simplified, plain, &batches).ok()?;
@@ -74,11 +74,11 @@ fn worth_removing(
     simplified: &SimplifiedNet<'_>,
     subnet: &SimplifiedSubnet,
     batches: &[Batch],
-    liberty: Liberty,
+    exemption: Exemption,
 ) -> Vec<bool> {
     let reduction = subnet.problem.reduce(|_| true, &|own| subnet.agents[own].index());
     let net = &reduction.problem.net;
-    let is_wanted = |own: TransitionId| liberty == Liberty::Cycles || !simplified.is_controllable(subnet.jobs[own]);
+    let is_wanted = |own: TransitionId| exemption == Exemption::Cycles || !simplified.is_controllable(subnet.jobs[own]);
     let batch_of: FxHashMap<TransitionId, usize> =
         batches.iter().enumerate().flat_map(|(batch, members)| members.iter().map(move |own| (own.0, batch))).collect();
     let mut may_go: Vec<bool> = net

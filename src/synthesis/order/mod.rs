@@ -11,7 +11,7 @@ mod round;
 mod timetable;
 mod turns;
 
-pub(super) use core::{Liberty, add_turns_to_core};
+pub(super) use core::{Exemption, add_turns_to_core};
 pub(super) use guided::{borrowed_tokens, fires_fully};
 pub(super) use round::{NoRound, find_round};
 

@@ -39,7 +39,7 @@ pub(super) struct Cut {
 }
 
 /// What a cut must stop: all of `bad`, which is not empty and of one device, and as much of `also` as it gets to.
-pub(super) struct Duty {
+pub(super) struct ToStop {
     pub(super) bad: Vec<Bad>,
     pub(super) also: Option<Set>,
 }
@@ -49,7 +49,7 @@ pub(super) fn freest(
     sets: &mut Sets<'_>,
     separator: &Separator,
     kept: &Set,
-    mut duty: Duty,
+    mut duty: ToStop,
     floor: &BigUint,
 ) -> Outcome<Option<Cut>> {
     let (all, mut random, mut freest) = (sets.count(kept), Rng::with_seed(1), None::<Cut>);
@@ -86,7 +86,7 @@ fn proposals(
     sets: &mut Sets<'_>,
     separator: &Separator,
     kept: &Set,
-    duty: &mut Duty,
+    duty: &mut ToStop,
     mut spared: Spared,
     random: &mut Rng,
 ) -> Outcome<Vec<Cut>> {

@@ -3,7 +3,7 @@
 //! Two rules that weigh much the same places are replaced by one cut, which must stop what each was there for. That is
 //! kept if it leaves fewer rules and enough markings. `a + b + c <= 2` and `a + b + d <= 2` may become `a + b <= 1`.
 
-use super::cuts::{self, Duty};
+use super::cuts::{self, ToStop};
 use super::rules::{self, Rules};
 use super::sets::{Monitor, Sets};
 use crate::analysis::Budget;
@@ -32,7 +32,7 @@ pub(super) fn trade(sets: &mut Sets<'_>, rules: &mut Rules, budget: &Budget) -> 
         for pair in alike(&rules.monitors).into_iter().filter(untried).take(PATIENCE).collect::<Vec<_>>() {
             tried.push(pair.map(|rule| rules.monitors[rule].clone()));
             let also = Some(sets.space.forest.union(&duties[pair[0]], &duties[pair[1]])?);
-            let duty = Duty { bad: pair.map(|rule| samples[rule].clone()).into(), also };
+            let duty = ToStop { bad: pair.map(|rule| samples[rule].clone()).into(), also };
             let Some(cut) = cuts::freest(sets, &separator, &rules.kept, duty, &floor)? else { continue };
             let others =
                 (0..rules.monitors.len()).filter(|rule| !pair.contains(rule)).map(|rule| rules.monitors[rule].clone());

@@ -9,7 +9,7 @@
 use fastrand::Rng;
 use num_bigint::BigUint;
 
-use super::cuts::{self, Cut, Duty};
+use super::cuts::{self, Cut, ToStop};
 use super::sets::{Monitor, Sets};
 use crate::analysis::symbolic::{Outcome, Set};
 use crate::analysis::{Budget, Exceeded};
@@ -43,7 +43,7 @@ pub(super) fn for_markings(sets: &mut Sets<'_>, mut kept: Set, mut monitors: Vec
         };
         let (also, mut cut) = (alike(sets, &kept, &monitors, &stubborn, made)?, None);
         for also in [Some(also), None] {
-            let duty = Duty { bad: vec![stubborn.clone()], also };
+            let duty = ToStop { bad: vec![stubborn.clone()], also };
             cut = if cut.is_some() { cut } else { cuts::freest(sets, &separator, &kept, duty, &BigUint::ZERO)? };
         }
         let Some(Cut { monitor, kept: left, .. }) = cut else { return Ok(None) };

@@ -12,7 +12,7 @@ const REACH: i64 = 3;
 /// Notes block at most so many cells each way.
 const MAX_NOTE_CELLS: i64 = 200;
 
-pub(super) struct Canvas {
+pub(super) struct Lattice {
     /// For each taken cell, a row below it from which to look on.
     taken: FxHashMap<(i64, i64), i64>,
     /// Offsets of cells, nearest first.
@@ -21,18 +21,18 @@ pub(super) struct Canvas {
     first: i64,
 }
 
-impl Canvas {
+impl Lattice {
     pub(super) fn new(document: &Document) -> Self {
         let mut around: Vec<_> = (-REACH..=REACH).flat_map(|x| (-REACH..=REACH).map(move |y| (x, y))).collect();
         around.sort_by_key(|&(x, y)| (x * x + y * y, y.abs(), -x, -y));
         let has_negatives =
             document.nodes().filter_map(|node| node.position).any(|point| point.x < 0.0 || point.y < 0.0);
-        let mut canvas = Self { taken: FxHashMap::default(), around, first: if has_negatives { i64::MIN } else { 1 } };
-        document.nodes().filter_map(|node| node.position).for_each(|point| canvas.block(point, Point::default()));
+        let mut lattice = Self { taken: FxHashMap::default(), around, first: if has_negatives { i64::MIN } else { 1 } };
+        document.nodes().filter_map(|node| node.position).for_each(|point| lattice.block(point, Point::default()));
         for note in &document.notes {
-            note.position.into_iter().for_each(|corner| canvas.block(corner, note.size.unwrap_or_default()));
+            note.position.into_iter().for_each(|corner| lattice.block(corner, note.size.unwrap_or_default()));
         }
-        canvas
+        lattice
     }
 
     fn block(&mut self, corner: Point, size: Point) {

@@ -1,6 +1,6 @@
 //! A drawing as a grid of small cells, each of which knows the node, the name or the arcs on it.
 
-use super::geometry::{Area, RADIUS, around, bounds, length, path, point, towards, widened};
+use super::geometry::{Area, RADIUS, around, bounds, length, path, point, widened};
 use crate::document::{Document, Point};
 
 pub(super) const CELL: f64 = 10.0;
@@ -11,9 +11,10 @@ const CLEARANCE: f64 = RADIUS + 10.0;
 /// What it costs to enter a cell that has a node or a name on it, and one that has an arc, in units of length.
 pub(super) const SOLID: u32 = 2_000;
 const CROSSED: u32 = 24;
+const SAMPLES_PER_CELL: f64 = 2.0;
 const SEVERAL: u32 = u32::MAX;
 
-pub(super) struct Sheet {
+pub(super) struct Grid {
     origin: Point,
     pub(super) columns: usize,
     pub(super) rows: usize,
@@ -22,7 +23,7 @@ pub(super) struct Sheet {
     arcs: Vec<u8>,
 }
 
-impl Sheet {
+impl Grid {
     /// With all that has a position but the `ignored` arcs, and a margin. It has no negative coordinates unless the drawing has.
     pub(super) fn new(document: &Document, names: &[Option<Area>], ignored: &[usize], margin: f64) -> Option<Self> {
         let nodes = || document.nodes().filter_map(|node| node.position);
@@ -31,31 +32,32 @@ impl Sheet {
         let start = |low: f64, least: f64| (if least < 0.0 { low } else { low.max(0.0) } / CELL).floor() * CELL;
         let origin = point(start(low.x, least.x), start(low.y, least.y));
         let [columns, rows] = [high.x - origin.x, high.y - origin.y].map(|size| (size / CELL).ceil() + 1.0);
-        (columns * rows <= MAX_CELLS).then_some(())?;
+        let lines: f64 = document
+            .arcs
+            .iter()
+            .map(|arc| path(document, arc).windows(2).map(|leg| length(leg[0], leg[1])).sum::<f64>())
+            .sum();
+        let notes: f64 = document.notes.iter().filter_map(|note| note.size).map(|size| (size.x * size.y).abs()).sum();
+        [columns * rows, lines / CELL, notes / CELL / CELL].iter().all(|&cells| cells <= MAX_CELLS).then_some(())?;
         let (columns, rows) = (columns as usize, rows as usize);
-        let mut sheet = Self { origin, columns, rows, solids: vec![0; columns * rows], arcs: vec![0; columns * rows] };
+        let mut grid = Self { origin, columns, rows, solids: vec![0; columns * rows], arcs: vec![0; columns * rows] };
         for (number, (node, name)) in document.nodes().zip(names).enumerate() {
-            node.position.zip(*name).into_iter().for_each(|(at, name)| sheet.add_node(number, at, name));
+            node.position.zip(*name).into_iter().for_each(|(at, name)| grid.add_node(number, at, name));
         }
         for note in &document.notes {
             let corners = note.position.zip(note.size).map(|(at, size)| [at, point(at.x + size.x, at.y + size.y)]);
-            corners.into_iter().for_each(|area| sheet.cover(area));
+            corners.into_iter().for_each(|area| grid.cover(area));
         }
         let mut is_drawn = vec![true; document.arcs.len()];
         ignored.iter().for_each(|&arc| is_drawn[arc] = false);
-        document
-            .arcs
-            .iter()
-            .zip(is_drawn)
-            .filter(|arc| arc.1)
-            .for_each(|(arc, _)| sheet.add_path(&path(document, arc)));
-        Some(sheet)
+        document.arcs.iter().zip(is_drawn).filter(|arc| arc.1).for_each(|(arc, _)| grid.add_path(&path(document, arc)));
+        Some(grid)
     }
 
     pub(super) fn cell(&self, at: Point) -> Option<usize> {
-        let (column, row) = ((at.x - self.origin.x) / CELL, (at.y - self.origin.y) / CELL);
+        let (column, row) = ((at.x - self.origin.x) * (1.0 / CELL), (at.y - self.origin.y) * (1.0 / CELL));
         let is_inside = (0.0..self.columns as f64).contains(&column) && (0.0..self.rows as f64).contains(&row);
-        is_inside.then(|| row as usize * self.columns + column as usize)
+        is_inside.then(|| row as u32 as usize * self.columns + column as u32 as usize)
     }
 
     pub(super) fn centre(&self, cell: usize) -> Point {
@@ -63,7 +65,7 @@ impl Sheet {
         point(self.origin.x + (column + 0.5) * CELL, self.origin.y + (row + 0.5) * CELL)
     }
 
-    /// Those that the area touches, as far as it is on the sheet.
+    /// Those that the area touches, as far as it is on the grid.
     fn cells(&self, [low, high]: Area) -> impl Iterator<Item = usize> + use<> {
         let range = |from: f64, to: f64, count: usize| (from / CELL) as usize..((to / CELL).ceil() as usize).min(count);
         let (across, columns) = (range(low.x - self.origin.x, high.x - self.origin.x, self.columns), self.columns);
@@ -84,13 +86,13 @@ impl Sheet {
         self.cover(widened(name, 2.0));
     }
 
-    /// The cells under a straight line, each once. A line far beyond the sheet has none.
+    /// The cells under a straight line, each once. A line far beyond the grid has none.
     pub(super) fn along(&self, from: Point, to: Point) -> impl Iterator<Item = usize> + '_ {
-        let (step, mut last) = (CELL / 3.0, None);
-        let samples =
-            Some((length(from, to) / step) as usize + 1).filter(|&count| count <= 6 * (self.columns + self.rows));
+        let (count, mut last) = ((length(from, to) / CELL * SAMPLES_PER_CELL) as usize + 1, None);
+        let step = point((to.x - from.x) / count as f64, (to.y - from.y) / count as f64);
+        let samples = 0..if count <= 6 * (self.columns + self.rows) { count } else { 0 };
         let cells =
-            (0..samples.unwrap_or(0)).filter_map(move |sample| self.cell(towards(from, to, sample as f64 * step)));
+            samples.filter_map(move |at| self.cell(point(from.x + step.x * at as f64, from.y + step.y * at as f64)));
         cells.filter(move |&cell| last.replace(cell) != Some(cell))
     }
 
@@ -100,7 +102,7 @@ impl Sheet {
     }
 
     /// For an arc between these two nodes, at which arcs cannot help meeting.
-    pub(super) fn toll(&self, cell: usize, ends: [usize; 2]) -> u32 {
+    pub(super) fn penalty(&self, cell: usize, ends: [usize; 2]) -> u32 {
         match self.solids[cell] {
             0 => CROSSED * u32::from(self.arcs[cell]),
             node if ends.contains(&(node as usize - 1)) => 0,
@@ -108,7 +110,7 @@ impl Sheet {
         }
     }
 
-    /// Whether the area is on the sheet, and has nothing on it.
+    /// Whether the area is on the grid, and has nothing on it.
     pub(super) fn is_free(&self, area: Area) -> bool {
         area.iter().all(|&corner| self.cell(corner).is_some())
             && self.cells(area).all(|cell| self.solids[cell] == 0 && self.arcs[cell] == 0)
