@@ -60,7 +60,10 @@ impl<'a> Excerpt<'a> {
         // miette shows excerpts in the order of their text here, so the run of lines with the main label goes in front.
         let line = |label: &(usize, &(Span, String))| source.line_at(source.boundary(label.1.0.start as usize)).0;
         let is_near = |a: &(usize, &(Span, String)), b: &(usize, &(Span, String))| {
-            line(b) == line(a) + 1 || line(b) == line(a) && (b.1.0.start - a.1.0.start) as usize <= SHORT_LINE
+            let (first, second) = (a.1.0.start as usize, b.1.0.start as usize);
+            let shares_window =
+                source.line_at(source.boundary(first)).1.len() <= SHORT_LINE || second - first <= CONTEXT;
+            line(b) == line(a) + 1 || line(b) == line(a) && shares_window
         };
         let mut runs: Vec<_> = labels.chunk_by(is_near).collect();
         runs.sort_by_key(|run| run.iter().all(|label| label.0 != 0));
