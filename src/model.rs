@@ -83,7 +83,7 @@ impl Model {
 
     /// A page like [`Artifact::Report`](crate::Artifact::Report) for a plant that got no controller: why not, and the run
     /// that dooms it. `error` is what [`Model::synthesize`] returned with these `options`.
-    pub fn report_refusal(&self, error: &Error, options: &Options) -> Result<Output, Error> {
+    pub(crate) fn report_refusal(&self, error: &Error, options: &Options) -> Result<Output, Error> {
         let ((document, net), budget) = (self.unfolded()?, Budget::new(options.limits));
         let mut document = document.into_owned();
         let plant = plant::interpret(&document, &net, options.request(), &budget).plant;

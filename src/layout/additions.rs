@@ -4,6 +4,7 @@
 
 use super::geometry::ends;
 use super::geometry::{RADIUS, around, length, name_on_right, name_width, point, widened};
+use super::graph::breadth_first;
 use super::grid::Grid;
 use super::lattice::Lattice;
 use super::names::place_names;
@@ -54,19 +55,9 @@ pub(super) fn place(document: &mut Document, new_arcs: &[usize]) {
 
 /// The nodes without a position, each after one of its neighbours if it can be.
 fn outwards(positions: &[Option<Point>], pulls: &[Vec<(usize, f64)>]) -> Vec<usize> {
-    let mut is_listed: Vec<bool> = positions.iter().map(Option::is_some).collect();
-    let (mut order, mut next) = (Vec::from_iter((0..positions.len()).filter(|&node| is_listed[node])), 0);
-    let placed = order.len();
-    for first in 0..positions.len() {
-        while let Some(&node) = order.get(next) {
-            order.extend(
-                pulls[node].iter().map(|pull| pull.0).filter(|&other| !std::mem::replace(&mut is_listed[other], true)),
-            );
-            next += 1;
-        }
-        order.extend((!std::mem::replace(&mut is_listed[first], true)).then_some(first));
-    }
-    order.split_off(placed)
+    let placed = Vec::from_iter((0..positions.len()).filter(|&node| positions[node].is_some()));
+    let first_new = placed.len();
+    breadth_first(positions.len(), placed, |node| pulls[node].iter().map(|pull| pull.0)).split_off(first_new)
 }
 
 /// `neighbours` are nodes with their positions and weights.

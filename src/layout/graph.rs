@@ -52,3 +52,21 @@ impl Graph {
         table
     }
 }
+
+/// All numbers below `count`, breadth first from those in `order`, and then from each one that is still left.
+pub(super) fn breadth_first<I: Iterator<Item = usize>>(
+    count: usize,
+    mut order: Vec<usize>,
+    neighbours: impl Fn(usize) -> I,
+) -> Vec<usize> {
+    let (mut is_listed, mut next) = (vec![false; count], 0);
+    order.iter().for_each(|&own| is_listed[own] = true);
+    for first in 0..=count {
+        while let Some(&own) = order.get(next) {
+            order.extend(neighbours(own).filter(|&other| !std::mem::replace(&mut is_listed[other], true)));
+            next += 1;
+        }
+        order.extend((first < count && !std::mem::replace(&mut is_listed[first], true)).then_some(first));
+    }
+    order
+}

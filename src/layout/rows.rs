@@ -6,7 +6,7 @@
 
 use fastrand::Rng;
 
-use super::graph::Graph;
+use super::graph::{Graph, breadth_first};
 use crate::net::Partition;
 
 const SWEEPS: usize = 4;
@@ -147,16 +147,8 @@ fn offsets(graph: &Graph, rows: &[i64], chain_of: &[usize], choices: &Choices) -
         wishes[chain_of[to]].push((chain_of[from], 2 * (rows[from] - rows[to]) + 1));
         wishes[chain_of[from]].push((chain_of[to], 2 * (rows[to] - rows[from]) - 1));
     }
-    let (mut order, mut is_listed, mut next) = (Vec::new(), vec![false; rows.len()], 0);
-    for &first in chain_of {
-        order.extend((!std::mem::replace(&mut is_listed[first], true)).then_some(first));
-        while let Some(&chain) = order.get(next) {
-            order.extend(
-                wishes[chain].iter().map(|wish| wish.0).filter(|&own| !std::mem::replace(&mut is_listed[own], true)),
-            );
-            next += 1;
-        }
-    }
+    let mut order = breadth_first(rows.len(), Vec::new(), |chain| wishes[chain].iter().map(|wish| wish.0));
+    order.retain(|&vertex| chain_of[vertex] == vertex);
     let (mut offsets, mut wanted) = (vec![None::<i64>; rows.len()], Vec::<i64>::new());
     for &chain in std::iter::repeat_n(&order, SWEEPS).flatten() {
         wanted.clear();

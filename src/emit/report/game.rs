@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::control::{Changes, Way};
+use crate::control::Way;
 use crate::document::{Document, Limit};
 use crate::explain::{ControlledPlant, Rule};
 use crate::net::{Net, PlaceId, TransitionId};
@@ -22,8 +22,7 @@ fn amounts<N: ToString>(amounts: impl Iterator<Item = (PlaceId, N)>) -> Value {
 }
 
 fn way(way: &Way) -> Value {
-    let changes: &Changes = &way.changes;
-    json!({"from": way.from, "to": way.to, "needs": amounts(way.needs.iter()), "changes": amounts(changes.iter().copied())})
+    json!({"from": way.from, "to": way.to, "needs": amounts(way.needs.iter()), "changes": amounts(way.changes.iter().copied())})
 }
 
 impl Game<'_> {
