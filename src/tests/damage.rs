@@ -120,7 +120,7 @@ fn damaged_quotas_turns_batches_and_early_starts_pass_only_if_they_are_sound() {
             certificate(obligation, controller, Some(hints), Effort::Glance, budget).ok()
         };
         let old = search(&mut Obligation::new(plant, &sound).unwrap(), &sound, &hints);
-        for _ in 0..tally::plants(1) / tally::stride() {
+        for _ in 0..tally::quick_or_full(66, 600) {
             let (mut controller, mut hints) = (sound.clone(), hints.clone());
             (0..random.u8(1..3)).for_each(|_| damage(&mut controller, &mut random));
             hints.schedule.resize(controller.moves.len(), [0, 0]);
@@ -139,7 +139,8 @@ fn damaged_quotas_turns_batches_and_early_starts_pass_only_if_they_are_sound() {
             *seen.entry((has_batch, is_accepted)).or_insert(0) += 1;
         }
     }
-    assert!(seen.len() == 4 && seen.values().all(|&count| count > 8), "by batches and verdict: {seen:?}");
+    let least = tally::quick_or_full(8, 50);
+    assert!(seen.len() == 4 && seen.values().all(|&count| count > least), "by batches and verdict: {seen:?}");
 }
 
 /// The markings of the closed loop, from a search that knows of no limit and no event.

@@ -308,8 +308,9 @@ fn projects_and_their_scl_run_as_the_runner_does() {
             crowded += steps.iter().filter(|step| step.outcome.is_some() && step.events.len() > 1).count();
         }
     }
+    let least = tally::quick_or_full(40, 200);
     assert!(
-        interruptions > 40 && faults > 4 && holds > 40 && crowded > 40,
+        interruptions > least && faults > least / 10 && holds > least && crowded > least,
         "{interruptions} {faults} {holds} {crowded}"
     );
     let units = || designs().iter().flat_map(|design| &design.controlled.program().units);

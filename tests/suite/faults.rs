@@ -84,7 +84,7 @@ fn with_faults(mut plant: Net, seed: u64) -> Net {
 #[test]
 fn random_plants_with_faults_agree_with_the_naive_fixpoint() {
     let (mut controlled, mut refused, mut changed) = (0, 0, 0);
-    for seed in 0..tally::plants(3) as u64 {
+    for seed in 0..tally::quick_or_full(66, 260) {
         let plant = with_faults(
             if seed % 2 == 0 { cells::plant_with_rules(seed / 2) } else { cells::plant(seed, false, 1) },
             seed,
@@ -117,13 +117,14 @@ fn random_plants_with_faults_agree_with_the_naive_fixpoint() {
         assert_eq!(reply["freedom"]["best"].as_u64().unwrap_or(0), best.len() as u64, "seed {seed}");
         by_engine(&plant.to_pnml(), Engine::Symbolic).iter().for_each(|design| _ = lenient.judge(&closed_loop(design)));
     }
-    assert!(controlled > 20 && refused > 3 && changed > 0, "{controlled} {refused} {changed}");
+    let least = tally::quick_or_full([20, 3, 0], [60, 10, 3]);
+    assert!(controlled > least[0] && refused > least[1] && changed > least[2], "{controlled} {refused} {changed}");
 }
 
 #[test]
 fn no_strategy_for_agents_counts_on_a_fault() {
     let mut controlled = 0;
-    for seed in 0..tally::plants(6) as u64 {
+    for seed in 0..tally::quick_or_full(33, 120) {
         let mut plant = plants::plant(seed, true);
         let Some(first) = plant.transitions.iter_mut().find(|own| own.uncontrollable) else { continue };
         (first.fault, first.optional) = (true, true);
@@ -144,7 +145,7 @@ fn no_strategy_for_agents_counts_on_a_fault() {
             }
         }
     }
-    assert!(controlled > 8, "{controlled}");
+    assert!(controlled > tally::quick_or_full(8, 20), "{controlled}");
 }
 
 #[test]

@@ -129,7 +129,7 @@ fn it_matches_the_closed_loop_also_over_a_bad_network() {
             buffers.iter().map(|&buffer| belief.first().unwrap()[buffer].to_string()).collect::<Vec<_>>()
         );
     }
-    assert!(complete >= 55 / tally::stride());
+    assert!(complete >= tally::quick_or_full(18, 60));
 }
 
 /// The packer as a program that answers each line with its peer's state, its lids, and its next frame.

@@ -67,7 +67,8 @@ fn matches_the_closed_loop(plant: &Net, design: &Design) -> bool {
 #[test]
 fn every_sequence_of_requests_matches_the_closed_loop() {
     let known = designs_to_run().iter().step_by(tally::stride()).inspect(|own| println!("{}", own.0));
-    assert!(known.filter(|(_, plant, design)| matches_the_closed_loop(plant, design)).count() >= 50 / tally::stride());
+    let complete = known.filter(|(_, plant, design)| matches_the_closed_loop(plant, design)).count();
+    assert!(complete >= tally::quick_or_full(16, 60));
 
     let cells = (0..tally::plants(6) as u64).map(|seed| cells::plant(seed, true, 1 + seed as usize % 4));
     let random = (0..tally::plants(2) as u64)
@@ -77,7 +78,7 @@ fn every_sequence_of_requests_matches_the_closed_loop() {
     let matches = |plant: &Net| {
         synthesize(&plant.to_pnml(), Strategy::Auto).is_ok_and(|design| matches_the_closed_loop(plant, &design))
     };
-    assert!(random.filter(matches).count() > tally::plants(8));
+    assert!(random.filter(matches).count() > tally::quick_or_full(25, 100));
 }
 
 #[test]
@@ -232,7 +233,7 @@ fn retain_survives_a_power_cut_and_a_lone_restart_is_noticed() {
 #[test]
 fn any_name_is_safe_and_a_third_party_parser_agrees() {
     let awkward: Vec<Design> = awkward_designs(tally::plants(15) as u64).collect();
-    assert!(awkward.len() > tally::plants(30));
+    assert!(awkward.len() > tally::plants(20));
     for design in awkward.iter().chain(designs_to_run().iter().step_by(tally::stride()).map(|run| &run.2)) {
         let text = render(design, Artifact::StructuredText);
         let mut program = load(&(text.clone() + &render(design, Artifact::SelfTest))).pop().unwrap().1;

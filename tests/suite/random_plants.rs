@@ -3,7 +3,7 @@
 use livenet::{Model, Strategy};
 
 use crate::support::naive::Net;
-use crate::support::tally::{plants, tally};
+use crate::support::tally::{plants, quick_or_full, tally};
 use crate::support::*;
 
 const MAX_MARKINGS: usize = 3_000;
@@ -99,8 +99,9 @@ fn proofs_without_the_closed_loops_state_space_are_sound() {
 
 #[test]
 fn control_by_parts_is_sound() {
-    let tally =
-        tally(plants(2), |seed| check(seed, seed % 3 == 0, Strategy::Permissive, Some([1, 1, 12][seed as usize % 3])));
+    let tally = tally(plants(quick_or_full(2, 1)), |seed| {
+        check(seed, seed % 3 == 0, Strategy::Permissive, Some([1, 1, 12][seed as usize % 3]))
+    });
     assert!(tally["repaired"] > plants(20));
 }
 

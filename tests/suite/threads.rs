@@ -115,7 +115,8 @@ fn jobs_and_events_keep_to_the_closed_loop() {
         let counts = replay(plant, design, walk);
         (interrupted, side_by_side) = (interrupted + counts[0], side_by_side + counts[1]);
     }
-    assert!(interrupted > 2 && side_by_side > 100, "{interrupted} and {side_by_side}");
+    let least = tally::quick_or_full([2, 100], [20, 500]);
+    assert!(interrupted > least[0] && side_by_side > least[1], "{interrupted} and {side_by_side}");
 }
 
 /// rustfmt and clippy are optional parts of a toolchain, so `.ci/run` asks for them by `LIVENET_LINT`.

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::monitors::WORKSHOP;
 use crate::support::naive::{Flaw, Net, Transition};
-use crate::support::tally::{plants as share_of_plants, tally};
+use crate::support::tally::{plants as share_of_plants, quick_or_full, tally};
 use crate::support::*;
 
 fn verify(plant: &str, closed: &str, flags: &str) -> (i32, Value) {
@@ -97,11 +97,7 @@ fn random_closed_loops_get_the_verdict_of_the_naive_judge() {
         (0..random.usize(..3)).for_each(|_| damage(&mut closed, &plant, &mut random));
         Some(agrees_with_the_judge(&plant, &closed, if random.u8(..3) == 0 { "symbolic" } else { "auto" }))
     });
-    assert!(
-        (outcomes.len() == 8 || outcomes.len() == 7 && share_of_plants(1) < 600)
-            && outcomes["sound"] > share_of_plants(4),
-        "{outcomes:?}"
-    );
+    assert!(outcomes.len() >= quick_or_full(7, 8) && outcomes["sound"] > share_of_plants(4), "{outcomes:?}");
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::analysis::symbolic::Exploration;
 use crate::analysis::{Budget, Effort, Engine, Limits, Space, Turn};
 use crate::net::{Bag, Net, PlaceId, Requirements, TransitionId, sample};
 use crate::proof::Claim;
-use crate::tests::support::tally::plants;
+use crate::tests::support::tally::quick_or_full;
 
 /// Now and then one that the net does not have.
 fn any_place(net: &Net, random: &mut Rng) -> PlaceId {
@@ -146,7 +146,7 @@ fn kind(evidence: &Evidence) -> &'static str {
 #[test]
 fn evidence_is_accepted_for_its_live_net_and_for_no_net_that_is_not_live() {
     let (mut random, mut seen) = (Rng::with_seed(1), BTreeMap::new());
-    for net in (0..plants(3) as u64).flat_map(|seed| [sample::net(seed), sample::detailed(seed)]) {
+    for net in (0..quick_or_full(66, 500)).flat_map(|seed| [sample::net(seed), sample::detailed(seed)]) {
         let Some(is_live) = sample::liveness(&net) else { continue };
         let accepts = |net: &Net, evidence: &Evidence| {
             Claim::new(net, &Labels::each_transition(net)).check(evidence, &Budget::default()).is_ok()
@@ -164,7 +164,7 @@ fn evidence_is_accepted_for_its_live_net_and_for_no_net_that_is_not_live() {
             }
         }
     }
-    assert!(seen.len() == 2 * 7 && seen.values().all(|&count| count > 2), "{seen:?}");
+    assert!(seen.len() == 2 * 7 && seen.values().all(|&count| count > quick_or_full(2, 10)), "{seen:?}");
 }
 
 #[test]

@@ -8,9 +8,14 @@ pub fn plants(share: usize) -> usize {
     std::env::var("LIVENET_PLANTS").map_or(200, |count| count.parse().unwrap()) / share
 }
 
-/// Of a list of plants that are slow to check, a run with few plants takes every third.
+/// The first value in the default run, which must be quick, and the second from CI's 600 plants on.
+pub fn quick_or_full<T>(quick: T, full: T) -> T {
+    if plants(1) < 600 { quick } else { full }
+}
+
+/// Of a list of plants that are slow to check, the quick run takes every third.
 pub fn stride() -> usize {
-    if plants(1) < 600 { 3 } else { 1 }
+    quick_or_full(3, 1)
 }
 
 /// Checks `count` plants, and tallies what became of them.
