@@ -1,6 +1,5 @@
 //! Commands and flags.
 
-use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
@@ -8,7 +7,7 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 use super::reply::Style;
 use crate::analysis::Budget;
 use crate::document::labels;
-use crate::{Artifact, Bundle, Engine, Format, Limits, Options, Preference, Strategy};
+use crate::{Engine, Format, Limits, Options, Preference, Strategy};
 
 #[derive(Parser)]
 #[command(
@@ -159,12 +158,6 @@ pub(super) enum Emit {
     Svg,
     /// A Rust module with a blocking, fair `acquire` for the threads of one process
     Threads,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Target {
-    File(Artifact),
-    Files(Bundle),
 }
 
 #[derive(Args)]
@@ -400,21 +393,6 @@ impl From<PlainStyle> for Style {
     }
 }
 
-impl Synth {
-    /// Each once.
-    pub(super) fn targets(&self) -> Vec<Target> {
-        let mut targets = Vec::new();
-        for &target in BTreeSet::from_iter(&self.emit).into_iter().flat_map(|emit| emit.targets()) {
-            targets.extend((!targets.contains(&target)).then_some(target));
-        }
-        targets
-    }
-
-    pub(super) fn writes_project(&self) -> bool {
-        self.targets().contains(&Target::Files(Bundle::Project))
-    }
-}
-
 impl PlainStyle {
     pub(super) fn is_json(self) -> bool {
         matches!(self, Self::Json)
@@ -429,28 +407,6 @@ impl Dialect {
             Self::Tina => Format::Tina,
             Self::Pflow => Format::Pflow,
             Self::Prom => Format::Prom,
-        }
-    }
-}
-
-impl Emit {
-    fn targets(self) -> &'static [Target] {
-        use Target::{File, Files};
-        match self {
-            Self::Pnml => &[File(Artifact::Enriched), File(Artifact::ControlNet), File(Artifact::ClosedLoop)],
-            Self::St => &[File(Artifact::StructuredText)],
-            Self::Rust => &[File(Artifact::Rust)],
-            Self::Threads => &[File(Artifact::RustThreads)],
-            Self::Plcopen => &[File(Artifact::PlcOpen)],
-            Self::Report => &[File(Artifact::Report)],
-            Self::Selftest => &[File(Artifact::SelfTest)],
-            Self::Signals => &[File(Artifact::Signals)],
-            Self::Project => &[Files(Bundle::Project)],
-            Self::Openplc => &[Files(Bundle::Project), Files(Bundle::OpenPlc)],
-            Self::Beremiz => &[File(Artifact::Beremiz)],
-            Self::Scl => &[File(Artifact::Scl), Files(Bundle::Scl)],
-            Self::Svg => &[File(Artifact::Picture), File(Artifact::ClosedLoopPicture)],
-            Self::Twincat => &[Files(Bundle::TwinCat)],
         }
     }
 }

@@ -19,6 +19,7 @@ mod simulate;
 mod stale;
 mod states;
 mod synth;
+mod targets;
 mod timed;
 mod trial;
 mod verify;

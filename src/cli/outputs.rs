@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::args::{Synth, Target};
+use super::args::Synth;
 use super::files::{Staged, io_error};
 use super::reply::Reply;
 use super::stale::{self, Difference};
+use super::targets::Target;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::emit::project::IO_SUFFIX;
 use crate::emit::report::REPORT_SUFFIX;
