@@ -14,6 +14,8 @@ pub(crate) struct Explored<'a, M: Markings> {
     pub(crate) plant: &'a Plant,
     pub(crate) space: M,
     pub(crate) labels: Labels,
+    /// Whether the user's limits become monitors as they are written, even where a joint rule would save one.
+    pub(crate) keeps_limits_apart: bool,
 }
 
 pub(crate) type Listed<'a> = Explored<'a, StateSpace<'a>>;
@@ -28,7 +30,7 @@ pub(crate) struct Kept {
 
 impl<'a, M: Markings> Explored<'a, M> {
     pub(crate) fn new(plant: &'a Plant, space: M) -> Self {
-        Self { plant, space, labels: plant.own_labels() }
+        Self { plant, space, labels: plant.own_labels(), keeps_limits_apart: false }
     }
 }
 

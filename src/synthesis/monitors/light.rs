@@ -72,8 +72,9 @@ pub(crate) fn light_rules(explored: &Listed<'_>, best: &Kept, budget: &Budget) -
 
 fn by_climbs(explored: &Listed<'_>, best: &Kept, budget: &Budget) -> Result<Option<Found>, Exceeded> {
     let (variables, net, graph) = (explored.variables()?, &explored.plant.net, explored.space.graph());
-    let (mut kept, mut found, mut work) = (best.clone(), Vec::<Inequality>::new(), budget.search_work(Effort::Full));
-    let holds = |rule: &Inequality, state: StateId| rule.holds(|place| explored.tokens(state, place));
+    let (mut kept, mut work) = (best.clone(), budget.search_work(Effort::Full));
+    let mut found = Vec::from_iter(explored.limits_apart(&explored.plant.device_of).into_iter().map(|limit| limit.1));
+    let holds = |rule: &Inequality, state: StateId| explored.meets(rule, state);
     let unstopped = |kept: &Kept, rules: &[Inequality]| {
         let mut bad: Vec<StateId> = explored.exits(kept).map(|(_, edge)| edge.1).collect();
         bad.sort_unstable();

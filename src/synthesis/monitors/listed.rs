@@ -1,12 +1,13 @@
 //! The markings of a list in the form that the search for rules takes.
 
 use super::cover::{self, Bad, Cover};
+use super::light::weight_limit;
 use super::separate::Separator;
 use crate::analysis::diagram::Diagram;
 use crate::analysis::explicit::StateId;
 use crate::analysis::symbolic::order_of;
 use crate::analysis::{Budget, Effort, Exceeded};
-use crate::net::{PerTransition, PlaceId};
+use crate::net::{Inequality, PerTransition, PlaceId};
 use crate::plant::DeviceId;
 use crate::synthesis::explored::{Kept, Listed};
 
@@ -30,9 +31,38 @@ impl Listed<'_> {
             self.exits(kept).map(|(_, edge)| (edge.1, device_of[edge.0])).collect();
         targets.sort_unstable();
         targets.dedup();
+        let limits = self.limits_apart(device_of);
+        let is_stopped =
+            |state, monitors: &[(DeviceId, Inequality)]| monitors.iter().any(|(_, rule)| !self.meets(rule, state));
+        let (past_limits, targets): (Vec<_>, Vec<_>) =
+            targets.into_iter().partition(|&(state, _)| is_stopped(state, &limits));
         let bad = |(state, device)| Bad { device, offset: separator.offset(|place| self.tokens(state, place)) };
         let most_work = if budget.has_deadline { budget.search_work(Effort::Full) } else { usize::MAX };
-        cover::fewest(&separator, targets.into_iter().map(bad).collect(), all_or_nothing, [work, most_work])
+        let mut cover =
+            cover::fewest(&separator, targets.into_iter().map(bad).collect(), all_or_nothing, [work, most_work])?;
+        for limit in limits.into_iter().rev() {
+            // One that follows from the other rules would never bind.
+            if past_limits.iter().any(|&(state, _)| !self.meets(&limit.1, state) && !is_stopped(state, &cover.monitors))
+            {
+                cover.monitors.insert(0, limit);
+            }
+        }
+        Ok(cover)
+    }
+
+    /// The limits that are to stand as they are written: those that are light, and that one device alone can break.
+    pub(super) fn limits_apart(&self, device_of: &PerTransition<DeviceId>) -> Vec<(DeviceId, Inequality)> {
+        let (net, heaviest) = (&self.plant.net, weight_limit(&self.plant.net));
+        let with_device = |limit: &Inequality| {
+            let mut takers = net.transitions().filter(|&step| limit.rise(net, step) > 0).map(|step| device_of[step]);
+            let device = takers.next().filter(|&first| takers.all(|other| other == first))?;
+            limit.weights.iter().all(|term| term.1.abs() <= heaviest).then(|| (device, limit.clone()))
+        };
+        self.plant.requirements.limits.iter().filter(|_| self.keeps_limits_apart).filter_map(with_device).collect()
+    }
+
+    pub(super) fn meets(&self, rule: &Inequality, state: StateId) -> bool {
+        rule.holds(|place| self.space.tokens(state, place))
     }
 
     /// The places whose tokens change.
