@@ -3,6 +3,7 @@
 //! If `load` needs two fixtures and there is one, the sets of one token are tried, and the one on `fixtures` works.
 
 use std::cmp::Reverse;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::tokens::{Judge, Search};
 use crate::analysis::explicit::{Pump, StateSpace, Stop};
@@ -100,7 +101,17 @@ impl<'a> Trials<'a> {
 
     /// `None` if the plant is unbounded, or the work has run out.
     pub(super) fn ask<T: Send>(&mut self, plant: &Plant, question: impl Question<T>) -> Option<T> {
-        self.has_work().then(|| self.explore(plant, question, |answer, _| answer).ok())?
+        let was_explored = AtomicBool::new(false);
+        let noting = |markings: &mut dyn Markings| {
+            was_explored.store(true, Ordering::Relaxed);
+            question(markings)
+        };
+        let answer = self.has_work().then(|| self.explore(plant, noting, |answer, _| answer))?;
+        // Labels and corrections hardly make a plant smaller, so each later trial would fail as slowly.
+        if matches!(answer, Err(Stop::Limit(_))) && !was_explored.into_inner() {
+            self.searches_left = 0;
+        }
+        answer.ok()
     }
 
     /// `then` gets the answer, and the list if there is one.

@@ -85,6 +85,11 @@ impl<'a> General<'a> {
         matches!(self.as_drawn, AsDrawn::Blocks(_))
     }
 
+    /// Whether some transition cannot repeat, so that more markings would only confirm the refusal.
+    pub(super) fn is_ruled_out_by_arcs(&self) -> bool {
+        matches!(&self.as_drawn, AsDrawn::Blocks(trap) if advice::without_markings(self.plant, trap).is_some())
+    }
+
     /// Guards, permits and the shortest runs need a list. It may take long only if much is to be gained.
     pub(super) fn would_gain_by_a_list(&self) -> bool {
         let Some(markings) = &self.markings else { return false };
@@ -247,6 +252,7 @@ impl<'a> General<'a> {
             if best.states.is_empty() {
                 return Err(self.no_controller(&mut listed.space, &trap));
             }
+            listed.keeps_limits_apart = self.prefer == Some(Preference::Simplicity);
             if self.prefer == Some(Preference::Simplicity) && self.plant.devices.len() == 1 {
                 return monitors::light_rules(&listed, &best, self.budget)?.ok_or(Exceeded::Markings.into());
             }

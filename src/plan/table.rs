@@ -79,7 +79,7 @@ type IfAgents = fn(&Agents<'_>) -> bool;
 pub(super) const GENERAL: [GeneralStep; 7] = [
     (MonitorsOnList, Some(Attempt), |_| true),
     (AsDrawn,        Some(Attempt), |now| now.is_undecided() && !now.is_known_to_block()),
-    (Monitors,       None,          |now| now.is_undecided() && now.may_search_long()),
+    (Monitors,       None,          |now| now.is_undecided() && now.may_search_long() && !now.is_ruled_out_by_arcs()),
     (MonitorsOnList, None,          |now| now.would_gain_by_a_list()),
     (Permit,         Some(Long),    |now| now.loses_much_across_devices()),
     (Search,         Some(Brief),   |now| now.needs_a_round()),

@@ -140,6 +140,29 @@ fn a_simple_rule_gives_its_reason_in_the_names_of_the_plant() {
 }
 
 #[test]
+fn simple_rules_state_a_limit_as_it_is_written() {
+    let lab = "resource cap, spin, agv, test, seal\nproduct blood (3): spin > cap > agv > test > agv > cap
+        product urine (2): cap > agv > test > seal\n";
+    for labels in [
+        "limit: blood + urine <= 2",
+        "limit: blood + urine <= 2\ndevice prep: cap spin agv\ndevice assay: test seal",
+        "limit: 2*blood + urine <= 4",
+        "limit: blood <= 1\nlimit: urine <= 1",
+    ] {
+        let folder = Folder::with("m.pnml", as_pnml(&format!("{lab}{labels}")));
+        let reply = folder.run("synth m.pnml -o . --emit pnml --prefer simplicity --format json").json();
+        let (monitors, limits) = (reply["monitors"].as_array().unwrap(), reply["labels"]["limits"].as_array().unwrap());
+        assert!(limits.iter().all(|limit| monitors.iter().any(|rule| rule["rule"] == limit["rule"])), "{reply}");
+        assert!(monitors.iter().all(|rule| !rule["rule"].as_str().unwrap().contains('-')), "{reply}");
+        let plant = Net::parse(&folder.read("m.pnml"));
+        assert_eq!(
+            plant.judge(&Net::parse(&folder.read("m.closed-loop.pnml"))).1,
+            plant.best_controller(&plant.explore(5_000).unwrap()).len()
+        );
+    }
+}
+
+#[test]
 fn heavy_weights_make_the_summary_name_the_flag() {
     let run = |flags: &str| {
         Folder::with("m.pnml", fixture("resources/three-robots"))
@@ -163,6 +186,18 @@ fn freedom_takes_the_freest_of_all_strategies() {
             .into_iter()
             .max();
         assert!(Some(kept("--prefer freedom")) >= most, "{name}");
+    }
+}
+
+#[test]
+fn a_plant_whose_arcs_rule_out_a_controller_is_refused_without_a_long_search() {
+    let cell = "pl cell (1)\ntr load blanks cell -> in\ntr unload in -> done cell\n";
+    for stock in
+        ["pl blanks (900)", "pl blanks (900)\ntr back done*2 -> blanks", "pl blanks (70)\ntr pack done*3 -> box"]
+    {
+        let reply = json("synth --one-device --max-markings 100", format!("{cell}{stock}"));
+        let methods = Vec::from_iter(reply["attempts"].as_array().unwrap().iter().map(|attempt| &attempt["method"]));
+        assert!(diagnostic_codes(&reply) == ["LN403"] && methods == ["monitors_on_list", "as_drawn"], "{reply}");
     }
 }
 

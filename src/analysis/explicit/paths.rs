@@ -2,12 +2,12 @@
 //!
 //! If a marking covers one on its own path, the firings between them can repeat for ever. With `make: idle -> idle part`,
 //! `idle + part` covers `idle`, so `part` grows without bound. That holds unless the growth inhibits one of those firings,
-//! is reset by one, or brings a limit nearer.
+//! is reset by one, brings a limit nearer, or may in the end change the value of a condition.
 
 use super::graph::StateId;
 use super::packing::Packing;
 use super::store::Store;
-use crate::net::{Inequality, Net, PlaceId, Requirements, TransitionId};
+use crate::net::{Condition, Inequality, Net, PlaceId, Requirements, TransitionId};
 
 /// No marking.
 pub(super) const NONE: u32 = u32::MAX;
@@ -75,25 +75,34 @@ impl SearchTree<'_> {
         let ends = if path.len() > SHORT_PATH { 1 } else { ENDS_TRIED };
         let pairs = (path.len().saturating_sub(ends)..path.len())
             .flat_map(|late| (0..late).rev().map(move |early| (late, early)));
-        let spares_limits = |late: usize, early: usize| {
-            let slack = |limit: &Inequality, at: usize| limit.slack(|place| self.tokens(path[at], place).into());
-            let mut compared = self.requirements.inequalities().skip(self.requirements.limits.len());
-            self.requirements.limits.iter().all(|limit| slack(limit, late) >= slack(limit, early))
-                && compared.all(|rule| slack(rule, late) == slack(rule, early))
+        let never = self.requirements.never.iter().map(|never| never.condition.clone().negated());
+        let allowed = Condition::all(never).without_negations();
+        let spares_requirements = |late: usize, early: usize| {
+            let round = [path[early], path[late]];
+            self.requirements.limits.iter().all(|limit| self.lasts(limit, path[early], round))
+                && path[early..late].iter().all(|&state| allowed.value(&|rule| self.lasts(rule, state, round)))
         };
-        let candidates = pairs.filter(|&(late, early)| covers(late, early) && spares_limits(late, early));
+        let candidates = pairs.filter(|&(late, early)| covers(late, early) && spares_requirements(late, early));
         candidates.take(PUMPS_TRIED).find_map(|(late, early)| self.pump_between(&path[..=early], &path[early..=late]))
+    }
+
+    /// Whether a rule holds in a marking of a round, and at that point of every later round.
+    fn lasts(&self, rule: &Inequality, state: StateId, [first, last]: [StateId; 2]) -> bool {
+        let slack = |state: StateId| rule.slack(|place| self.tokens(state, place).into());
+        slack(state) >= 0 && slack(last) >= slack(first)
     }
 
     /// The last marking of `repeat` covers its first.
     fn pump_between(&self, prefix: &[StateId], repeat: &[StateId]) -> Option<Pump> {
         let (first, last) = (*repeat.first()?, *repeat.last()?);
         let has_grown = |place: PlaceId| self.tokens(last, place) > self.tokens(first, place);
-        let repeat = self.firings(repeat);
-        let inhibiting = repeat.iter().flat_map(|&step| self.net.inhibitors(step)).map(|arc| arc.0);
-        let compared =
-            repeat.iter().filter_map(|&step| self.net.condition(step)).flat_map(|condition| condition.places());
-        if inhibiting.chain(compared).any(has_grown) {
+        let (states, repeat) = (repeat, self.firings(repeat));
+        let stays_enabled = |(&step, &state): (&TransitionId, &StateId)| {
+            let lasts = |rule: &Inequality| self.lasts(rule, state, [first, last]);
+            !self.net.inhibitors(step).any(|arc| has_grown(arc.0))
+                && self.net.condition(step).is_none_or(|condition| condition.without_negations().value(&lasts))
+        };
+        if !repeat.iter().zip(states).all(stays_enabled) {
             return None;
         }
         let is_reset =
