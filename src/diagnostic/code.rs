@@ -63,6 +63,7 @@ codes! {
     MixNotKept = "LN210" Warning,
     BadSignal = "LN211" Error,
     IdleSignal = "LN212" Warning,
+    NearlyPlace = "LN213" Warning,
     NoAgent = "LN301" Error,
     SharedTransition = "LN302" Error,
     NotStateMachine = "LN303" Error,

@@ -63,6 +63,27 @@ pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
     scored.filter(|&(distance, _)| distance <= allowed).min_by_key(|&(distance, _)| distance).map(|(_, other)| other)
 }
 
+/// Whether two names differ as a typing error does: in one word that starts alike and is misspelt, or in case and
+/// separators alone. Names that differ in a short word, a prefix or a number, such as `pump_on` and `pump_off`, are meant to.
+pub(crate) fn is_misspelling(name: &str, other: &str) -> bool {
+    let words = |name: &str| Vec::from_iter(name.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase));
+    let (words, others) = (words(name), words(other));
+    let mut differing = words.iter().zip(&others).filter(|(word, other)| word != other);
+    match (differing.next(), differing.next()) {
+        _ if words.concat() == others.concat() => true,
+        (Some((word, other)), None) if words.len() == others.len() => {
+            let digits = |word: &str| String::from_iter(word.chars().filter(char::is_ascii_digit));
+            let [length, other_length] = [word, other].map(|word| word.chars().filter(|c| c.is_alphabetic()).count());
+            length.min(other_length) >= 3
+                && length.max(other_length) >= 4
+                && word.chars().next() == other.chars().next()
+                && digits(word) == digits(other)
+                && strsim::osa_distance(word, other) == 1
+        }
+        _ => false,
+    }
+}
+
 /// Text for one line of a terminal or a comment: no line breaks, escapes or changes of direction.
 pub(crate) fn one_line(text: &str) -> String {
     let hidden = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

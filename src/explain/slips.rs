@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use crate::advice::Slip;
-use crate::diagnostic::words::{count, quoted, quoted_list};
+use crate::diagnostic::words::{count, is_misspelling, quoted, quoted_list};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::document::ArcKind;
 use crate::net::{PlaceId, TransitionId};
@@ -69,27 +69,6 @@ pub(super) fn lead_with_slip(names: Names<'_>, slip: &Slip, has_tokens: bool, di
         }
     };
     diagnostic.lead_with(&help, labels);
-}
-
-/// Whether two names differ as a typing error does: in one word that starts alike and is misspelt, or in case and
-/// separators alone. Names that differ in a short word, a prefix or a number, such as `pump_on` and `pump_off`, are meant to.
-fn is_misspelling(name: &str, other: &str) -> bool {
-    let words = |name: &str| Vec::from_iter(name.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase));
-    let (words, others) = (words(name), words(other));
-    let mut differing = words.iter().zip(&others).filter(|(word, other)| word != other);
-    match (differing.next(), differing.next()) {
-        _ if words.concat() == others.concat() => true,
-        (Some((word, other)), None) if words.len() == others.len() => {
-            let digits = |word: &str| String::from_iter(word.chars().filter(char::is_ascii_digit));
-            let [length, other_length] = [word, other].map(|word| word.chars().filter(|c| c.is_alphabetic()).count());
-            length.min(other_length) >= 3
-                && length.max(other_length) >= 4
-                && word.chars().next() == other.chars().next()
-                && digits(word) == digits(other)
-                && strsim::osa_distance(word, other) == 1
-        }
-        _ => false,
-    }
 }
 
 /// A mistyped name in an arc makes a place of its own, which has arcs on one side only.

@@ -1,4 +1,4 @@
-//! What synthesis has to say of a plant's times: servers that may be missing, a mix that is not kept, and output gained.
+//! What synthesis has to say of a plant's times: servers that may be missing, shares that are not kept, and output gained.
 
 use serde_json::{Value, json};
 
@@ -41,6 +41,7 @@ impl ControlledPlant {
         self.server_warning()
             .into_iter()
             .chain(self.program().unkept_mixes.iter().map(|&(number, reason)| self.mix_warning(number, reason)))
+            .chain(self.weight_warning())
             .collect()
     }
 
@@ -77,6 +78,19 @@ impl ControlledPlant {
             line(&(found.first()?.0, 1))
         );
         Some(Diagnostic::new(Code::OneServer, message).at_each(spans).with_help(help))
+    }
+
+    /// Only for labels, since an editor gives every transition a weight.
+    fn weight_warning(&self) -> Option<Diagnostic> {
+        let on_work = Vec::from_iter(self.document.timing.iter().filter_map(|stated| match *stated {
+            (TimingLabel::Of(step, Setting::Weight(_)), span) if !self.plant.uncontrollable[step] => Some((step, span)),
+            _ => None,
+        }));
+        let names = quoted_list(on_work.iter().map(|&(step, _)| self.transition_name(step)));
+        let message = format!("`weight` has no effect on {names}, since the program chooses which work starts");
+        let help = "if chance decides, as between passing and scrap, label each outcome `uncontrollable`; for a ratio of products, write a `mix`";
+        let spans = on_work.iter().take(3).map(|&(_, span)| (span, "this label"));
+        (!on_work.is_empty()).then(|| Diagnostic::new(Code::MixNotKept, message).at_each(spans).with_help(help))
     }
 
     fn mix_warning(&self, number: usize, reason: Unkept) -> Diagnostic {

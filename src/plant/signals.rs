@@ -5,11 +5,14 @@ use std::collections::BTreeMap;
 use super::device::DeviceId;
 use super::machine::{Machine, Signal};
 use super::structure::Plant;
-use crate::diagnostic::words::{closest, quoted};
+use crate::diagnostic::words::{closest, is_misspelling, quoted};
 use crate::diagnostic::{Code, Diagnostic, Findings, Span};
 use crate::document::labels::milliseconds;
 use crate::document::{Document, Logic};
 use crate::net::{Formula, Inequality, Test, TransitionId, Trigger};
+
+/// Pairs of an input and a place whose names are compared. More find a slip in a larger machine, and slow every run.
+const MOST_COMPARED: usize = 200_000;
 
 struct Builder<'a> {
     document: &'a Document,
@@ -47,6 +50,8 @@ pub(super) fn attach(document: &Document, plant: &mut Plant) -> Vec<Diagnostic> 
         }
     }
     machine.signals = std::mem::take(&mut builder.signals).into_values().collect();
+    let inputs = machine.signals.iter().filter(|signal| signal.is_input);
+    inputs.take(MOST_COMPARED / document.places.len().max(1)).for_each(|input| builder.nearly_a_place(input));
     for &work in machine.labelled.iter().filter(|&&step| !plant.uncontrollable[step]) {
         let timed = plant.timing.time(work).map(|time| Formula::Atom(Test::After(milliseconds(time.mean()))));
         let end = machine.until.remove(&work).or(timed);
@@ -136,6 +141,22 @@ impl Builder<'_> {
             }))
         }));
         found
+    }
+
+    fn nearly_a_place(&mut self, input: &Signal) {
+        let mut drawn = self.document.places.iter().filter(|place| place.complement_of.is_none());
+        let Some(place) = drawn.find(|place| is_misspelling(&input.name, &place.node.shown)) else { return };
+        self.found.push(
+            Diagnostic::new(
+                Code::NearlyPlace,
+                format!("no place is called {}, so that is an input of the PLC", quoted(&input.name)),
+            )
+            .at(input.span, "in this label")
+            .with_help(format!(
+                "did you mean the place {}? If it is a sensor, give it a name that differs more",
+                quoted(&place.node.shown)
+            )),
+        );
     }
 
     fn no_work(&mut self, label: &Logic, span: Span) {

@@ -308,15 +308,22 @@ fn a_requirement_that_livenet_does_not_know_never_passes_in_silence() {
         "turn_gear needs mill",
         "until turn_gear at_front",
         "exclusive left, right",
+        "device: plc",
+        "- device = cell_1",
     ] {
         let said = understood(&[line]).1;
         assert!(said[0]["code"] == "LN207" && said[0]["line"].is_u64(), "{line}: {said}");
     }
     let labelled = json("analyze", WORKSHOP.replace("tr ship_gear", "tr ship_gear : unobservable"));
     assert_eq!(diagnostic_codes(&labelled), ["LN207"]);
-    for prose in
-        ["Safety: wear gloves", "On Monday: check the oil level", "Author: Ada", "When in doubt: ask", "limit: none"]
-    {
+    for prose in [
+        "Safety: wear gloves",
+        "On Monday: check the oil level",
+        "Author: Ada",
+        "Device: S7",
+        "When in doubt: ask",
+        "limit: none",
+    ] {
         assert_eq!(understood(&[prose]), understood(&[]), "{prose}");
     }
 }
@@ -369,5 +376,36 @@ fn a_wrapped_line_that_may_be_prose_stays_a_warning_in_petrinator() {
     for model in [model, again] {
         assert_eq!(Vec::from_iter(model.warnings().iter().map(|warning| warning.code())), ["LN207"]);
         assert!(model.synthesize(&Default::default()).is_ok());
+    }
+}
+
+#[test]
+fn an_input_that_is_nearly_a_place_gets_a_warning() {
+    let said = |line: &str| json("check --one-device", with_notes(WORKSHOP, &[line]));
+    for line in [
+        "when turn_gear: not gear_on_mil",
+        "until ship_gear: eye and gear_on_mlil for 1s",
+        "when mill_shaft: GearOnMill or button",
+    ] {
+        let reply = said(line);
+        assert!(diagnostic_codes(&reply) == ["LN213"] && reply.to_string().contains("`gear_on_mill`?"), "{reply}");
+    }
+    for line in ["when turn_gear: not gear_on_mill", "when turn_gear: gear_at_mill", "when turn_gear: mill_ready"] {
+        assert_eq!(diagnostic_codes(&said(line)), [""; 0], "{line}");
+    }
+}
+
+#[test]
+fn growth_shows_a_net_unbounded_unless_a_condition_ends_it() {
+    let maker = "pl idle (1)\ntr make idle -> idle part\ntr use part ->\ntr jam : optional idle -> alarm\ntr clear : optional alarm -> idle\n";
+    let codes = |line: &str| {
+        let reply = json("synth --one-device --max-markings 5000", with_notes(maker, &[line]));
+        diagnostic_codes(&reply).join(" ")
+    };
+    for line in ["never: part and alarm", "never: part >= 3 and not idle", "needs make: not alarm or part >= 2"] {
+        assert_eq!(codes(line), "LN501", "{line}");
+    }
+    for line in ["never: part >= 40 and idle", "never: part >= 40 or alarm >= 2", "needs make: part <= 40 or alarm"] {
+        assert_eq!(codes(line), "", "{line}");
     }
 }

@@ -75,6 +75,7 @@ fn a_fault_is_shown_where_it_stands() {
     for (line, expected) in [
         ("product pin: lathe > mil", ("LN201", 4, 22)),
         ("product pin: lathe > > mill", ("LN101", 4, 22)),
+        ("product pin: lathe 5s, mill 6s", ("LN101", 4, 22)),
         ("product pin: lathe mill", ("LN101", 4, 20)),
         ("product pin: (lathe | mill\nproduct cog: mill", ("LN101", 4, 27)),
         ("product pin: lathe > mill | lathe", ("LN101", 4, 9)),
@@ -94,6 +95,21 @@ fn a_fault_is_shown_where_it_stands() {
     }
     assert_eq!(refusal("resource lathe").0, "LN101");
     assert_eq!(refusal(format!("{TWO}product pin: {}mill", "(".repeat(9999))).0, "LN101");
+}
+
+#[test]
+fn a_label_on_a_stage_is_pointed_to_its_work() {
+    for label in ["window", "time", "servers"] {
+        let plant = format!("resource saw: 2\nproduct bolt: saw 5s\n{label} bolt_saw: 2");
+        assert_eq!(json("analyze", plant)["diagnostics"][0]["help"], "did you mean `bolt_saw_work`?", "{label}");
+    }
+}
+
+#[test]
+fn a_mix_can_be_written_as_a_ratio() {
+    for typed in ["2 gear : 1 shaft", "2*gear:shaft", "2 finish_gear : finish_shaft"] {
+        assert_eq!(as_net(&format!("{TWO}mix: {typed}")), as_net(&format!("{TWO}mix: 2*gear + shaft")), "{typed}");
+    }
 }
 
 #[test]

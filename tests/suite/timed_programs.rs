@@ -118,6 +118,20 @@ fn a_mix_that_cannot_be_kept_gets_a_warning() {
     }
 }
 
+#[test]
+fn a_weight_on_work_gets_a_warning() {
+    let choice = |labels: &str| {
+        let model = format!("pl a (1)\ntr start a -> b\ntr pass b -> a\ntr fail b -> a\nnt n 1 {{{labels}}}");
+        json("check --one-device", model)
+    };
+    for labels in
+        ["weight pass: 9", "weight pass fail: 2", "uncontrollable: fail\\\\nweight pass: 9\\\\nweight fail: 1"]
+    {
+        assert_eq!(diagnostic_codes(&choice(labels)), ["LN210"], "{labels}");
+    }
+    assert_eq!(diagnostic_codes(&choice("uncontrollable: pass fail\\\\nweight pass: 9")), [""; 0]);
+}
+
 const STATION: &str = r#"
     let (mut station, mut jobs, mut fired) = (work::PlcStation::default(), Vec::new(), std::collections::BTreeMap::new());
     for scan in 0..SCANS {

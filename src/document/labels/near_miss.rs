@@ -72,6 +72,7 @@ impl Prose<'_> {
             .or_else(|| self.uncontrollable())
             .or_else(|| self.limit())
             .or_else(|| self.keyword_among_names())
+            .or_else(|| self.device_without_transitions())
     }
 
     fn nodes(&self, text: &str) -> Vec<usize> {
@@ -138,6 +139,14 @@ impl Prose<'_> {
         let rules: Vec<String> =
             limits.iter().map(|rule| write_inequality(rule, |place| &self.names.shown[place.index()])).collect();
         Some(looks_like(line, &format!("limit: {}", rules.join("; "))))
+    }
+
+    /// As in `device: plc`. With a capital letter, that is as likely a remark on the hardware.
+    fn device_without_transitions(&self) -> Option<Diagnostic> {
+        let name = without_bullet(self.line).strip_prefix("device")?.trim_start().strip_prefix([':', '='])?.trim();
+        let mut warning = (words(name).count() == 1).then(|| looks_like(self.line, &format!("device {name}: a b")))?;
+        warning.0.help += " with its transitions; if one PLC runs it all, use `--one-device`";
+        Some(warning)
     }
 
     /// As in `device plc1 load unload`, or `power_up is optional`.

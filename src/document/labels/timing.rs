@@ -87,7 +87,10 @@ fn unreadable(line: &str, keyword: &str) -> Diagnostic {
 
 fn transitions(name: &str, line: &str, keyword: &str, names: &Names) -> Result<Vec<TransitionId>, Diagnostic> {
     Some(names.transitions(name)).filter(|found| !found.is_empty()).ok_or_else(|| {
-        let near = names.closest(name).filter(|near| !names.transitions(near).is_empty());
+        // The work of a stage in a `.plant` file is named after its place.
+        let work = format!("{name}_work");
+        let near =
+            [work.as_str()].into_iter().chain(names.closest(name)).find(|near| !names.transitions(near).is_empty());
         let what = if names.place(name).is_some() { "which is a place" } else { "but no transition has that name" };
         Diagnostic::new(Code::BadTiming, format!("{} names {}, {what}", quoted(line), quoted(name)))
             .with_help(near.map_or(example(keyword).to_owned(), |near| format!("did you mean {}?", quoted(near))))
@@ -130,8 +133,10 @@ fn labels(
             (chain.len() > 1 && !chain.iter().any(Vec::is_empty)).then(|| vec![TimingLabel::Priority(chain)])
         }
         ("mix", true) => {
+            // People also write a ratio as `2 gear : 1 shaft`.
+            let joint = if value.contains('+') { '+' } else { ':' };
             let terms: Option<Vec<_>> =
-                split_unquoted(value, |c| c == '+').into_iter().map(|text| term(text, names)).collect();
+                split_unquoted(value, |c| c == joint).into_iter().map(|text| term(text, names)).collect();
             let ratio = terms
                 .iter()
                 .flatten()
@@ -174,7 +179,7 @@ pub(super) fn read(line: &str, names: &Names) -> Option<Result<Vec<TimingLabel>,
     let rest = value.unwrap_or(subjects);
     let has_form = match keyword {
         "priority" => rest.contains(['>', '<']),
-        "mix" => rest.contains(['+', '*']),
+        "mix" => rest.contains(['+', '*', ':']),
         _ => words(rest).any(|word| word.starts_with(|c: char| c.is_ascii_digit())),
     };
     let listed = names.list(subjects);

@@ -239,8 +239,10 @@ impl<'a> Parser<'a> {
         let mut ends = next.char_indices().filter(|&(at, c)| {
             let (ahead, was_inside) = (Self::new(&next[at..], 0), is_inside);
             is_inside = c == '(' || was_inside && c != ')';
-            !c.is_whitespace()
-                && (ahead.sees(&ARROWS) || ahead.sees(&BARS) || c == ';' || !was_inside && ahead.sees(&CLOSING))
+            // A comma before a name is meant to join stages, and gets the error for a missing `>`.
+            let is_before_name = || c == ',' && next[at + 1..].trim_start().starts_with(char::is_alphabetic);
+            let ends_outside = || !was_inside && (ahead.sees(&CLOSING) || is_before_name());
+            !c.is_whitespace() && (ahead.sees(&ARROWS) || ahead.sees(&BARS) || c == ';' || ends_outside())
         });
         let text = next[..ends.next().map_or(next.len(), |end| end.0)].trim_end();
         if text.is_empty() {
