@@ -164,7 +164,7 @@ impl Model {
         };
         let budget = Budget::new(options.limits);
         let plant = plant::interpret(&document, &net, options.request(), &budget).plant;
-        plant.is_some_and(|plant| plan::synthesize(&plant, wish, &budget).is_ok())
+        plant.is_some_and(|plant| plan::synthesize(&plant, wish, &budget.for_advice_on(&net)).is_ok())
     }
 }
 

@@ -17,9 +17,6 @@ use crate::synthesis::{ExtraTokens, JobNet, Listed};
 /// The estimated work per marking, which turns the budget into markings for all trials. A larger value ends the trials
 /// sooner, and so finds advice less often.
 const WORK_PER_MARKING: usize = 150;
-/// The most markings for all trials, per node of the plant. Nobody expects to wait for a net of three places, so more would
-/// find a little more advice for small nets, and seem slow.
-const MARKINGS_PER_NODE: usize = 20_000;
 /// What a trial is charged besides its markings: with a list, and with a diagram. Larger values save time by allowing
 /// fewer trials, which may miss advice.
 const SETUP_MARKINGS: [usize; 2] = [1_000, 15_000];
@@ -34,7 +31,7 @@ pub(crate) type GetsController<'a> = &'a (dyn Fn(Listed<'_>) -> Option<bool> + S
 
 pub(super) struct Trials<'a> {
     gets_controller: GetsController<'a>,
-    budget: &'a Budget,
+    budget: Budget,
     all_markings: usize,
     turns: Vec<Turn>,
     markings_left: usize,
@@ -49,15 +46,14 @@ pub(super) enum Trial {
 
 impl<'a> Trials<'a> {
     /// At no more than a brief effort, only small plants are tried.
-    pub(super) fn new(plant: &Plant, gets_controller: GetsController<'a>, effort: Effort, budget: &'a Budget) -> Self {
+    pub(super) fn new(plant: &Plant, gets_controller: GetsController<'a>, effort: Effort, budget: &Budget) -> Self {
+        let budget = budget.for_advice_on(&plant.net);
         let turns = if effort > Effort::Brief {
-            Turn::up_to(Effort::Attempt, budget)
+            Turn::up_to(Effort::Attempt, &budget)
         } else {
             vec![Turn::List(budget.list_work(effort))]
         };
-        let nodes = plant.net.place_count() + plant.net.transition_count();
-        let all_markings =
-            (budget.search_work(effort) / WORK_PER_MARKING).min(budget.scaled(MARKINGS_PER_NODE * nodes));
+        let all_markings = budget.search_work(effort) / WORK_PER_MARKING;
         Self {
             gets_controller,
             budget,

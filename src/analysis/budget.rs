@@ -32,6 +32,10 @@ const SEARCH_WORK: [usize; 5] = [6 * MILLION, 30 * MILLION, 60 * MILLION, 100 * 
 /// gives more plants their freest controller, and makes all others wait longer for a modest one.
 const DEADLINE_WORK: (usize, usize) = (500 * MILLION, 150 * MILLION);
 
+/// Nobody expects to wait for advice on a net of a few places, so between these numbers of nodes its work grows with their
+/// square. Lower ones find advice for more small nets with very many tokens, and make the refusal of such a net slow.
+const NODES_FOR_ADVICE: (usize, usize) = (10, 50);
+
 /// A limit below this asks for a quick end, so decision diagrams are used only if they are asked for.
 const FEW_MARKINGS: usize = 100_000;
 
@@ -42,7 +46,7 @@ pub(crate) struct Budget {
     pub(crate) semiflows: usize,
     pub(crate) memory_mib: usize,
     pub(crate) engine: Engine,
-    /// The user's limit on markings, or the default if that is higher. All work grows in proportion.
+    /// All work grows in proportion to it. At first it is the user's limit on markings, or the default if that is higher.
     scale: usize,
     /// All searches together should take about ten seconds.
     pub(crate) has_deadline: bool,
@@ -84,6 +88,13 @@ impl Budget {
 
     pub(crate) fn at_most(&self, markings: usize) -> Self {
         Self { markings: self.markings.min(markings), ..*self }
+    }
+
+    pub(crate) fn for_advice_on(&self, net: &Net) -> Self {
+        let (fewest, most) = NODES_FOR_ADVICE;
+        let nodes = (net.place_count() + net.transition_count()).clamp(fewest, most);
+        let scale = self.scale / most.pow(2) * nodes.pow(2);
+        Self { scale, markings: self.markings.min(scale), ..*self }
     }
 
     pub(crate) fn with_deadline(&self, has_deadline: bool) -> Self {

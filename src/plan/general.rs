@@ -220,7 +220,8 @@ impl<'a> General<'a> {
     }
 
     fn no_controller(&self, markings: &mut dyn Markings, trap: &Trap) -> Refusal {
-        let gets_controller = |listed: Listed<'_>| (self.gets_controller)(listed, self.budget);
+        let for_advice = self.budget.for_advice_on(&self.plant.net);
+        let gets_controller = |listed: Listed<'_>| (self.gets_controller)(listed, &for_advice);
         advice::refusal(self.plant, markings, trap.clone(), &gets_controller, self.budget).unwrap_or_else(Refusal::from)
     }
 
