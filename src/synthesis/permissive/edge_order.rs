@@ -28,6 +28,7 @@ pub(super) struct EdgeOrder<'a> {
     pub(super) edges: Vec<Edge>,
     pub(super) by_transition: PerTransition<Vec<u32>>,
     /// Per edge, the edges of its transition in markings that are not above it in any count. Found on first use.
+    /// The cap on the markings that are searched bounds this work. Charging it would starve the search on large plants.
     below: Vec<std::sync::OnceLock<Vec<u32>>>,
 }
 

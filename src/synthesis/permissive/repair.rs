@@ -31,8 +31,6 @@ pub(super) struct Run<'a> {
     status: Vec<u32>,
     given_up: Vec<bool>,
     is_reached: Vec<bool>,
-    /// Per edge, whether this run has paid for finding those below it.
-    is_compared: Vec<bool>,
 }
 
 impl<'a> Run<'a> {
@@ -40,8 +38,7 @@ impl<'a> Run<'a> {
         let states = order.explored.space.graph().len();
         let (allowed, status, given_up, is_reached) =
             (vec![true; order.edges.len()], vec![0; states], vec![false; states], vec![false; states]);
-        let (random, is_compared) = (Rng::with_seed(seed), vec![false; order.edges.len()]);
-        Self { order, random, work, allowed, pinned: Vec::new(), status, given_up, is_reached, is_compared }
+        Self { order, random: Rng::with_seed(seed), work, allowed, pinned: Vec::new(), status, given_up, is_reached }
     }
 
     pub(super) fn spend(&mut self, work: usize) {
@@ -53,17 +50,8 @@ impl<'a> Run<'a> {
         self.random.u32(..count.max(1) as u32) as usize
     }
 
-    /// Each run pays for the first use, whichever has really found them, so that the result does not depend on threads.
-    fn below(&mut self, edge: u32) -> &'a [u32] {
-        let order = self.order;
-        if !std::mem::replace(&mut self.is_compared[edge as usize], true) {
-            self.spend(order.by_transition[order.edges[edge as usize].transition as usize].len() / 2);
-        }
-        order.below(edge)
-    }
-
     pub(super) fn forbid(&mut self, edge: u32) {
-        let below = self.below(edge);
+        let below = self.order.below(edge);
         below.iter().for_each(|&other| self.allowed[other as usize] = false);
         self.spend(4 + below.len() / 4);
     }
@@ -93,9 +81,7 @@ impl<'a> Run<'a> {
             }
             let mut costly = Vec::new();
             for edge in frontier {
-                if self.work == 0 {
-                    return None;
-                } else if !self.allowed[edge as usize] {
+                if !self.allowed[edge as usize] {
                     continue;
                 }
                 match self.damage(edge) {
@@ -128,7 +114,7 @@ impl<'a> Run<'a> {
 
     /// The edges still in use that forbidding this one would take with it.
     fn damage(&mut self, edge: u32) -> usize {
-        let below = self.below(edge);
+        let below = self.order.below(edge);
         self.spend(2 + below.len() / 2);
         let is_useful = |&&other: &&u32| {
             let Edge { source, target, .. } = self.order.edges[other as usize];
@@ -222,7 +208,7 @@ impl<'a> Run<'a> {
             .map(|edge| edge as u32)
             .collect();
         let mut highest_first: Vec<(usize, u32)> =
-            acting.into_iter().map(|edge| (self.below(edge).len(), edge)).collect();
+            acting.into_iter().map(|edge| (order.below(edge).len(), edge)).collect();
         highest_first.sort_unstable_by(|a, b| b.cmp(a));
         self.spend(3 * reached.len() + 4 * highest_first.len());
         self.allowed.fill(true);
