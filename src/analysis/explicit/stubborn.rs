@@ -23,6 +23,33 @@ pub(super) struct Closure {
     member: PerTransition<bool>,
     members: Vec<TransitionId>,
     chosen: Vec<TransitionId>,
+    /// With these, a place that many transitions share is looked through once, and not once for each of them.
+    producers_inside: PerPlace<usize>,
+    are_consumers_inside: PerPlace<bool>,
+}
+
+impl Closure {
+    fn clear(&mut self, net: &Net) {
+        self.member.resize(net.transition_count(), false);
+        self.producers_inside.resize(net.place_count(), 0);
+        self.are_consumers_inside.resize(net.place_count(), false);
+        for transition in self.members.drain(..) {
+            self.member[transition] = false;
+            net.post[transition].places().for_each(|place| self.producers_inside[place] = 0);
+        }
+        for transition in self.chosen.drain(..) {
+            net.pre[transition].places().for_each(|place| self.are_consumers_inside[place] = false);
+        }
+    }
+
+    fn add(&mut self, net: &Net, transitions: &[TransitionId]) {
+        for &transition in transitions {
+            if !std::mem::replace(&mut self.member[transition], true) {
+                self.members.push(transition);
+                net.post[transition].places().for_each(|place| self.producers_inside[place] += 1);
+            }
+        }
+    }
 }
 
 impl Stubborn {
@@ -38,7 +65,6 @@ impl Stubborn {
         enabled: &mut Vec<TransitionId>,
         closure: &mut Closure,
     ) {
-        closure.member.resize(net.transition_count(), false);
         let mut seeds = [None; SEEDS_TRIED];
         seeds.iter_mut().zip(enabled.iter()).for_each(|(seed, &transition)| *seed = Some(transition));
         for seed in seeds.into_iter().flatten() {
@@ -57,31 +83,28 @@ impl Stubborn {
         to_beat: usize,
         closure: &mut Closure,
     ) -> bool {
-        let (Self { consumers, producers }, Closure { member, members, chosen }) = (self, closure);
-        members.drain(..).for_each(|transition| member[transition] = false);
-        chosen.clear();
-        member[seed] = true;
-        members.push(seed);
+        closure.clear(net);
+        closure.add(net, &[seed]);
         let mut next = 0;
-        while next < members.len() && chosen.len() < to_beat {
-            let transition = members[next];
+        while next < closure.members.len() && closure.chosen.len() < to_beat {
+            let transition = closure.members[next];
             next += 1;
             let short = net.pre[transition].iter().filter(|&(place, weight)| tokens(place) < weight);
-            let newcomers = |&(place, _): &(PlaceId, u64)| producers[place].iter().filter(|&&t| !member[t]).count();
-            let blocking_place = short.min_by_key(newcomers);
-            let add = |other: &TransitionId| {
-                if !std::mem::replace(&mut member[*other], true) {
-                    members.push(*other);
-                }
-            };
-            match blocking_place {
-                Some((place, _)) => producers[place].iter().for_each(add),
+            let newcomers =
+                |(place, _): (PlaceId, u64)| (self.producers[place].len() - closure.producers_inside[place], place);
+            match short.map(newcomers).min() {
+                Some((0, _)) => {}
+                Some((_, blocking_place)) => closure.add(net, &self.producers[blocking_place]),
                 None => {
-                    chosen.push(transition);
-                    net.pre[transition].places().flat_map(|place| &consumers[place]).for_each(add);
+                    closure.chosen.push(transition);
+                    for place in net.pre[transition].places() {
+                        if !std::mem::replace(&mut closure.are_consumers_inside[place], true) {
+                            closure.add(net, &self.consumers[place]);
+                        }
+                    }
                 }
             }
         }
-        chosen.len() < to_beat
+        closure.chosen.len() < to_beat
     }
 }
