@@ -51,6 +51,47 @@ fn a_verdict_is_given_where_the_markings_cannot_be_counted() {
     }
 }
 
+/// The inhibitor arc keeps the rules of reduction away from the wheels, and `gate` ties them to the rest.
+fn verdict_beside_wheels(net: &str, gate: &str) -> serde_json::Value {
+    let tied = format!("{net}\ntr top_up {gate} a0*2 b0?-9 -> {gate} b0");
+    json("analyze --live --max-markings 1000", with_wheels(&tied))
+}
+
+/// A ring of doors, of which each opens only while the next is shut. `test` draws that for the next door's number.
+fn doors(count: usize, test: impl Fn(usize) -> String) -> String {
+    let door = |at: usize| {
+        let test = test((at + 1) % count);
+        format!("pl shut{at} (1)\ntr lift{at} shut{at} {test} -> open{at}\ntr drop{at} open{at} -> shut{at}\n")
+    };
+    let all_open: String = (0..count).map(|at| format!("open{at}?1 ")).collect();
+    format!("{}tr draught {all_open}->", (0..count).map(door).collect::<String>())
+}
+
+#[test]
+fn what_an_interlock_rules_out_is_found_in_a_net_of_any_size() {
+    // The state equation knows nothing of arcs that only test. The last door to open would have to find the next shut.
+    let (reads, inhibits) = (|next| format!("shut{next}?1"), |next| format!("open{next}?-1"));
+    for net in [doors(2, reads), doors(2, inhibits), doors(3, reads), doors(7, reads)] {
+        let reply = verdict_beside_wheels(&net, "shut0");
+        assert_eq!(reply["counterexample"], json!({"trace": [], "lost": ["draught"]}), "{net}");
+    }
+    // Without the interlock the net is live, so no counterexample may be given.
+    assert_ne!(verdict_beside_wheels(&doors(3, |_| String::new()), "shut0")["live"], false);
+}
+
+#[test]
+fn a_step_that_only_the_start_allows_is_lost_once_it_has_fired() {
+    // The leader waits for the follower, so it is never two ahead again.
+    let stop = |at: usize| {
+        let next = (at + 1) % 4;
+        format!("tr lead{at} l{at} f{at}?1 -> l{next}\ntr follow{at} f{at} l{next}?1 -> f{next}\n")
+    };
+    let net = format!("pl l2 (1)\npl f0 (1)\ntr catch_up f0 l2?1 -> f2\n{}", (0..4).map(stop).collect::<String>());
+    let reply = verdict_beside_wheels(&net, "l0");
+    assert_eq!(strings(&reply["counterexample"]["trace"]).last(), Some(&"catch_up"));
+    assert_eq!(strings(&reply["counterexample"]["lost"]), ["catch_up"]);
+}
+
 #[test]
 fn tokens_that_move_freely_are_counted_without_their_markings() {
     let ring: String = (0..6).map(|at| format!("tr t{at} p{at} -> p{}\n", (at + 1) % 6)).collect();

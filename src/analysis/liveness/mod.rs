@@ -2,6 +2,7 @@
 
 mod decide;
 mod firing;
+mod pairs;
 mod problem;
 mod refute;
 mod siphons;

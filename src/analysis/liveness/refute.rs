@@ -1,13 +1,14 @@
 //! A counterexample without the state space, if a walk finds one.
 //!
 //! Walks of all styles take turns, and grow longer. Some aim at a siphon. One that meets no deadlock and breaks no limit
-//! may still have lost a transition, which three tests can show: an empty siphon, a look at the few markings that are
-//! left, and the state equation. If `a` and `b` wait for each other while `spin` goes round by itself, the walk ends with
+//! may still have lost a transition, which four tests can show: an empty siphon, a look at the few markings that are
+//! left, pairs of places, and the state equation. If `a` and `b` wait for each other while `spin` goes round by itself, the walk ends with
 //! `spin spin spin ...`, and is cut back to the first marking from which `a` and `b` never fire.
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
+use super::pairs::Pairs;
 use super::problem::Problem;
 use super::siphons::Siphons;
 use super::state_equation;
@@ -30,8 +31,9 @@ struct Search<'a> {
     siphons: Siphons<'a>,
     walk: Walk<'a>,
     budget: &'a Budget,
-    /// Linear programs have work of their own, so that a large one cannot use up that of the walks.
+    /// Linear programs and pairs have work of their own, so that a large one cannot use up that of the others.
     program_work: usize,
+    pair_work: usize,
     /// Those that the state equation could not rule out at the end of some walk.
     is_cleared: PerTransition<bool>,
 }
@@ -41,7 +43,8 @@ impl Problem<'_> {
     pub(crate) fn refute(&self, work: usize, budget: &Budget) -> Option<Trap> {
         let net = self.net;
         let (siphons, walk, is_cleared) = (Siphons::new(net), Walk::new(net), net.per_transition(false));
-        let mut search = Search { problem: self, siphons, walk, budget, program_work: work, is_cleared };
+        let mut search =
+            Search { problem: self, siphons, walk, budget, program_work: work, pair_work: work, is_cleared };
         if let Some(trap) = search.trap_at(Vec::new(), &net.initial) {
             return Some(trap);
         }
@@ -119,9 +122,8 @@ impl Search<'_> {
         if let Some(trap) = self.trap_at(Vec::new(), &marking).filter(|trap| trap.trouble != Trouble::Loss) {
             return Some(Trap { trace: without_cycles(net, run), ..trap });
         }
-        let dead = self.dead_at(&marking).filter(|dead| self.loses(dead));
-        let Some(dead) = dead else { return is_thorough.then(|| self.ruled_out(run, &marking))? };
-        Some(self.cut_back(without_cycles(net, run), dead))
+        let trap = self.loss_on(&run, &marking, Self::dead_at);
+        trap.or_else(|| is_thorough.then(|| self.ruled_out(&run, &marking))?)
     }
 
     fn loses(&self, dead: &[TransitionId]) -> bool {
@@ -156,37 +158,62 @@ impl Search<'_> {
         Some(net.transitions().filter(|&transition| !space.has_fired(transition)).collect())
     }
 
-    /// The shortest start of the run after which the tests still show a loss. After all of it, `dead` is lost.
-    fn cut_back(&mut self, mut run: Vec<TransitionId>, mut dead: Vec<TransitionId>) -> Trap {
+    /// If the test shows a loss in the marking at the end of the run, the shortest start of the run after which it does.
+    fn loss_on(
+        &mut self,
+        run: &[TransitionId],
+        end: &Marking,
+        test: impl Fn(&mut Self, &Marking) -> Option<Vec<TransitionId>>,
+    ) -> Option<Trap> {
+        let mut dead = test(self, end).filter(|dead| self.loses(dead))?;
+        let mut run = without_cycles(self.problem.net, run.to_vec());
         let (mut too_early, mut steps) = (0, run.len());
         while too_early < steps {
-            let middle = too_early.midpoint(steps);
-            match self.dead_at(&self.problem.net.after(run[..middle].iter().copied())).filter(|dead| self.loses(dead)) {
+            // The test may run out of work, so the likeliest answer comes first: dead from the start.
+            let middle = if too_early == 0 { 0 } else { too_early.midpoint(steps) };
+            match test(self, &self.problem.net.after(run[..middle].iter().copied())).filter(|dead| self.loses(dead)) {
                 Some(earlier) => (steps, dead) = (middle, earlier),
                 None => too_early = middle + 1,
             }
         }
         run.truncate(steps);
-        self.problem.trap_after(run, dead)
+        Some(self.problem.trap_after(run, dead))
     }
 
-    /// Asks the state equation about some transitions that the second half of the run did not fire.
-    fn ruled_out(&mut self, run: Vec<TransitionId>, marking: &Marking) -> Option<Trap> {
+    /// The dearer tests, about the transitions that the second half of the run did not fire.
+    fn ruled_out(&mut self, run: &[TransitionId], end: &Marking) -> Option<Trap> {
         let Problem { net, labels, .. } = *self.problem;
         let mut suspects = labels.lost(run[run.len() / 2..].iter().copied());
-        suspects.retain(|&suspect| !self.is_cleared[suspect] && !net.has_resets());
-        for &suspect in suspects.iter().step_by(suspects.len().div_ceil(SUSPECTS).max(1)) {
-            let dead = state_equation::dead_with(net, marking, suspect, &mut self.program_work);
-            if let Some(dead) = dead.filter(|dead| self.loses(dead)) {
-                let from_start = state_equation::dead_with(net, &net.initial, suspect, &mut self.program_work);
-                return Some(match from_start.filter(|dead| self.loses(dead)) {
-                    Some(dead) => self.problem.trap_after(Vec::new(), dead),
-                    None => self.problem.trap_after(without_cycles(net, run), dead),
-                });
-            }
-            self.is_cleared[suspect] = true;
+        if !self.loses(&suspects) {
+            return None;
         }
-        None
+        if let Some(trap) = self.loss_on(run, end, |search, marking| search.dead_by_pairs(marking, &suspects)) {
+            return Some(trap);
+        }
+        suspects.retain(|&suspect| !self.is_cleared[suspect] && !net.has_resets());
+        suspects.iter().step_by(suspects.len().div_ceil(SUSPECTS).max(1)).find_map(|&suspect| {
+            self.is_cleared[suspect] = true;
+            self.loss_on(run, end, |search, marking| {
+                state_equation::dead_with(net, marking, suspect, &mut search.program_work)
+            })
+        })
+    }
+
+    fn dead_by_pairs(&mut self, marking: &Marking, suspects: &[TransitionId]) -> Option<Vec<TransitionId>> {
+        let Problem { net, labels, .. } = *self.problem;
+        let pairs = Pairs::new(net, marking, |step| labels.counts_on(step), &mut self.pair_work)?;
+        let mut dead = pairs.never_enabled();
+        for &suspect in suspects {
+            let Err(at) = dead.binary_search(&suspect) else { continue };
+            if self.loses(&dead) {
+                break;
+            }
+            self.pair_work = self.pair_work.checked_sub(net.arc_count() + net.place_count())?;
+            if pairs.needs_empty_trap(suspect, &self.siphons) {
+                dead.insert(at, suspect);
+            }
+        }
+        Some(dead)
     }
 }
 

@@ -6,7 +6,7 @@
 
 use fastrand::Rng;
 
-use crate::net::{Marking, Net, PerPlace, PlaceId, TransitionId};
+use crate::net::{Marking, Net, PerPlace, PerTransition, PlaceId, TransitionId};
 
 /// The transitions that could not fire even if every place that can be fed held tokens without end.
 pub(crate) fn never_enabled(net: &Net, marking: &Marking) -> Vec<TransitionId> {
@@ -72,19 +72,23 @@ impl<'a> Siphons<'a> {
                 members.push(input);
             }
         }
-        let is_in_trap = self.largest_trap(is_member.clone(), members);
-        (!net.places().any(|place| is_in_trap[place] && net.initial[place] > 0)).then_some(is_member)
+        (!self.has_marked_trap(is_member.clone(), &net.initial)).then_some(is_member)
     }
 
-    fn largest_trap(&self, mut is_member: PerPlace<bool>, mut doubtful: Vec<PlaceId>) -> PerPlace<bool> {
+    /// Whether a marked place is left after dropping each member that a transition takes from while it feeds no member.
+    pub(super) fn has_marked_trap(&self, mut is_member: PerPlace<bool>, marking: &Marking) -> bool {
         let net = self.net;
-        while let Some(place) = doubtful.pop() {
-            let leaks = |&consumer: &TransitionId| !net.post[consumer].places().any(|output| is_member[output]);
-            if is_member[place] && self.consumers[place].iter().any(leaks) {
-                is_member[place] = false;
-                doubtful.extend(self.producers[place].iter().flat_map(|&producer| net.pre[producer].places()));
+        let mut members_fed: PerTransition<usize> =
+            net.post.iter().map(|outputs| outputs.places().filter(|&place| is_member[place]).count()).collect();
+        let mut leaking: Vec<_> = net.transitions().filter(|&transition| members_fed[transition] == 0).collect();
+        while let Some(transition) = leaking.pop() {
+            for place in net.pre[transition].places().filter(|&place| std::mem::take(&mut is_member[place])) {
+                for &producer in &self.producers[place] {
+                    members_fed[producer] -= 1;
+                    leaking.extend((members_fed[producer] == 0).then_some(producer));
+                }
             }
         }
-        is_member
+        net.places().any(|place| is_member[place] && marking[place] > 0)
     }
 }

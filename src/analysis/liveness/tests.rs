@@ -1,5 +1,7 @@
 //! Each way to a verdict without the state space, against the naive explorer.
 
+use super::pairs::Pairs;
+use super::siphons::Siphons;
 use super::{Problem, Verdict, never_enabled, state_equation, structure};
 use crate::analysis::evidence::Evidence;
 use crate::analysis::explicit::{Labels, Trap, Trouble};
@@ -70,6 +72,53 @@ fn what_a_siphon_or_the_state_equation_rules_out_never_fires() {
         }
     }
     assert!(seen.iter().all(|&count| count > 50), "{seen:?}");
+}
+
+/// Switches with a shut and an open place each, which move only while others are as they need them.
+fn switches(seed: u64) -> Net {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let count = random.usize(3..=4);
+    let mut net = Net { initial: (0..2 * count).map(|at| u64::from(at % 2 == 0)).collect(), ..Net::default() };
+    let bag = |places: &[usize]| Bag::collect(places.iter().map(|&at| (PlaceId::new(at), 1))).unwrap();
+    for from in 0..2 * count {
+        let other = 2 * ((from / 2 + random.usize(1..count)) % count) + usize::from(random.u8(..4) == 0);
+        let reads = Vec::from_iter((from % 2 == 0 || random.bool()).then_some(other));
+        net.add_transition(bag(&reads).union(&bag(&[from])), bag(&reads).union(&bag(&[from ^ 1])));
+    }
+    let all_open = bag(&Vec::from_iter((1..2 * count).step_by(2)));
+    net.add_transition(all_open.clone(), all_open);
+    net
+}
+
+#[test]
+fn what_pairs_and_traps_rule_out_never_fires() {
+    let mut seen = [0; 2];
+    let nets = (0..2000).flat_map(|seed| [sample::net(seed), sample::detailed(seed), switches(seed)]);
+    for (mut net, seed) in nets.zip(0_usize..) {
+        let (step, place) = (TransitionId::new(seed % net.transition_count()), PlaceId::new(seed % net.place_count()));
+        match seed % 7 {
+            0 | 5 => net.special.entry(step).or_default().inhibitors = Bag::one(place, 1 + u64::from(seed % 4 == 0)),
+            1 => net.special.entry(step).or_default().resets = Bag::one(place, 1),
+            // Pairs tell most where places hold single tokens.
+            2 | 3 => net.initial.iter_mut().for_each(|tokens| *tokens = (*tokens).min(1)),
+            _ => {}
+        }
+        let (fault, mut without_fault) = ((seed % 5 == 0).then_some(step), net.clone());
+        fault.into_iter().for_each(|fault| without_fault.pre[fault] = Bag::one(place, u64::MAX));
+        let Some(graph) = sample::explore(&without_fault, net.initial.clone()) else { continue };
+        let fires = |step| graph.keys().any(|marking| net.is_enabled(marking, step));
+        let pairs = Pairs::new(&net, &net.initial, |step| Some(step) != fault, &mut 1_000_000).unwrap();
+        let (by_pairs, by_siphon, siphons) =
+            (pairs.never_enabled(), never_enabled(&net, &net.initial), Siphons::new(&net));
+        for step in net.transitions() {
+            let ruled_out = [by_pairs.contains(&step), pairs.needs_empty_trap(step, &siphons)];
+            assert!(!(ruled_out.contains(&true) && fires(step)), "{step:?} in {net:?}");
+            if let Some(test) = ruled_out.iter().position(|&is_dead| is_dead && !by_siphon.contains(&step)) {
+                seen[test] += 1;
+            }
+        }
+    }
+    assert!(seen[0] > 200 && seen[1] > 20, "{seen:?}");
 }
 
 #[test]
