@@ -2,8 +2,8 @@
 //!
 //! Walks of all styles take turns, and grow longer. Some aim at a siphon. One that meets no deadlock and breaks no limit
 //! may still have lost a transition, which four tests can show: an empty siphon, a look at the few markings that are
-//! left, pairs of places, and the state equation. If `a` and `b` wait for each other while `spin` goes round by itself, the walk ends with
-//! `spin spin spin ...`, and is cut back to the first marking from which `a` and `b` never fire.
+//! left, pairs of places, and the state equation. If `a` and `b` wait for each other while `spin` goes round by itself,
+//! the walk ends with `spin spin spin ...`, and is cut back to the first marking from which `a` and `b` never fire.
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
